@@ -1,0 +1,128 @@
+package framework
+
+// Description is what a plugin says of itself.
+type Description struct {
+	Name, Version string
+	// Summary is one line, and Help any number of paragraphs.
+	Summary, Help string
+	// Parameters are a game's parameters or a solver's options.
+	Parameters []Parameter
+	// Needs lists what a solver requires of every game.
+	Needs []Capability
+}
+
+// Parameter declares one setting. The host validates and documents from it.
+type Parameter struct {
+	Name string
+	Kind Kind
+	Help string
+	// Default has the Go type of Kind. For a table it is a count, or a path
+	// relative to the model file. Without one the parameter is absent unless set.
+	Default  any
+	Required bool
+	// Range limits a number, an integer, each entry of a list, or a count.
+	Range Range
+	// Choices, if any, are the values that a text may take.
+	Choices []string
+	// Table says which columns a table has.
+	Table *TableSpec
+}
+
+// Kind is the type of a parameter.
+type Kind string
+
+// The kinds, each with the Go type of its values. Numbers are always finite.
+const (
+	KindNumber  Kind = "number"  // float64
+	KindInteger Kind = "integer" // int
+	KindBool    Kind = "bool"    // bool
+	KindText    Kind = "text"    // string
+	KindNumbers Kind = "numbers" // []float64
+	KindTable   Kind = "table"   // *Table, or int for a count of rows to generate
+	// KindArea is a []float64 of south, west, north and east (or least y, least
+	// x, greatest y, greatest x). The host drops located rows outside it.
+	KindArea Kind = "area"
+)
+
+// Range is an interval. The zero Range allows everything.
+type Range struct {
+	Min, Max *float64
+	// Open excludes Min itself.
+	Open bool
+}
+
+// AtLeast is the range from low upwards.
+func AtLeast(low float64) Range { return Range{Min: &low} }
+
+// Above is the range of everything greater than low.
+func Above(low float64) Range { return Range{Min: &low, Open: true} }
+
+// Between is the range from low to high, both included.
+func Between(low, high float64) Range { return Range{Min: &low, Max: &high} }
+
+// TableSpec says what a game wants of a table. The host finds it in the user's
+// file, whatever the file's format and column names.
+type TableSpec struct {
+	Fields []Field
+	// Countable lets the user give a count in place of a file.
+	Countable bool
+	// Located requires coordinates, which arrive as the columns x and y, or lat
+	// and lon.
+	Located bool
+	// Rest passes on all other columns too, as numbers under their own headers.
+	Rest bool
+}
+
+// Field is a column that a game reads.
+type Field struct {
+	Name string
+	Help string
+	// Aliases are other headers that mean the same.
+	Aliases []string
+	Text    bool
+	// Required makes a missing column or a blank cell an error. Otherwise a
+	// missing column is left out, and a blank cell is NaN or "".
+	Required bool
+	Range    Range
+}
+
+// Values holds settings by name, each with the Go type of its [Kind]. The
+// methods return the zero value for a setting that is absent or of another type.
+type Values map[string]any
+
+func valueOf[T any](v Values, name string) T {
+	value, _ := v[name].(T)
+	return value
+}
+
+// Has reports whether the setting is present.
+func (v Values) Has(name string) bool { return v[name] != nil }
+
+// Number returns a number.
+func (v Values) Number(name string) float64 { return valueOf[float64](v, name) }
+
+// Int returns an integer, or the count given for a table.
+func (v Values) Int(name string) int { return valueOf[int](v, name) }
+
+// Bool returns a switch.
+func (v Values) Bool(name string) bool { return valueOf[bool](v, name) }
+
+// Text returns a text.
+func (v Values) Text(name string) string { return valueOf[string](v, name) }
+
+// Numbers returns a list or an area.
+func (v Values) Numbers(name string) []float64 { return valueOf[[]float64](v, name) }
+
+// Table returns a table, or nil if a count was given.
+func (v Values) Table(name string) *Table { return valueOf[*Table](v, name) }
+
+// Defaults returns the default of every parameter that has one.
+func (d Description) Defaults() Values {
+	values := Values{}
+	for _, p := range d.Parameters {
+		if p.Default != nil {
+			values[p.Name] = p.Default
+		}
+	}
+	return values
+}

@@ -1,0 +1,255 @@
+package leader
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/numeric/dense"
+)
+
+// Descent is a safeguarded projected gradient descent: a proximal bundle method
+// (Kiwiel, 1990). A step is taken only if it lowers the cost. One that fails
+// leaves its gradient behind, so that the next try runs along the kink or the
+// edge that stopped it.
+type Descent struct {
+	// Current is the best sample so far.
+	Current *Sample
+	// Stationarity is the latest estimate, and Verdict the latest examination.
+	Stationarity float64
+	Verdict      Verdict
+
+	oracle    *Oracle
+	metric    metric
+	tolerance float64
+	start     []float64
+	// scale is the certificate's once it is known, and floor stands in until then.
+	scale, floor float64
+	// near holds the samples within twice the reach, the longest move allowed.
+	near  []*Sample
+	reach float64
+}
+
+// secantVariables is the most variables for which a dense matrix is worth its cost.
+const secantVariables = 600
+
+// NewDescent starts from a feasible sample and aims at a stationarity. With
+// quasiNewton it learns the curvature; without, it keeps one step size.
+func NewDescent(o *Oracle, start *Sample, tolerance float64, quasiNewton bool) *Descent {
+	d := &Descent{Current: start, oracle: o, metric: &spectral{}, tolerance: tolerance, start: start.Decision}
+	if quasiNewton && len(start.Decision) <= secantVariables {
+		d.metric = &secant{}
+	}
+	if d.floor = o.Problem.ObjectiveScale; d.floor == 0 {
+		d.floor = max(1e-4*o.slope(start), 1e-100)
+	}
+	d.restart(1)
+	d.Stationarity = o.Steepness(start) / d.size()
+	return d
+}
+
+// Steepness is the first-order gain that a sample's own gradient promises from a
+// feasible move within the spans.
+func (o *Oracle) Steepness(s *Sample) float64 {
+	if len(s.Decision) == 0 {
+		return 0
+	}
+	long := 1e3 / math.Sqrt(max(o.slope(s), 1e-100))
+	return newBundle(o, s, nil).step(stretch(Scaled(long, o.Spans(s.Decision)))).gap
+}
+
+func (d *Descent) restart(reach float64) {
+	spans := d.oracle.Spans(d.Current.Decision)
+	d.metric.reset(spans, 0.2/max(d.oracle.slope(d.Current), 1e-3*d.size()))
+	d.near, d.reach = nil, reach
+}
+
+func (d *Descent) size() float64 {
+	if d.scale > 0 {
+		return d.scale
+	}
+	return max(math.Abs(d.Current.Cost), d.floor)
+}
+
+// Certified takes one step like Step, but ends only when an examination passes
+// or finds no way on. Verdict then holds the result.
+func (d *Descent) Certified(ctx context.Context) (moved bool, err error) {
+	for retried := false; ; retried = true {
+		if moved, err = d.Step(ctx); moved || err != nil {
+			return moved, err
+		}
+		d.forget(Radius)
+		if len(d.start) > 0 {
+			d.Verdict, err = d.oracle.examine(ctx, d.Current, d.near)
+		}
+		if err != nil || d.Verdict.Passed() {
+			return false, err
+		}
+		d.scale = d.Verdict.Scale
+		if d.Verdict.Better != nil {
+			d.Current = d.Verdict.Better
+			d.restart(100 * axisRadius)
+			return true, nil
+		}
+		if retried {
+			return false, nil
+		}
+		d.restart(axisRadius)
+	}
+}
+
+// Step moves Current to a better sample, unless it is stationary or stuck. If
+// the decision runs off to infinity, the error is of kind ErrUnbounded.
+func (d *Descent) Step(ctx context.Context) (moved bool, err error) {
+	o, center := d.oracle, d.Current
+	if len(d.start) == 0 || o.AboveBound(center.Cost) <= 1e-6*d.tolerance*d.size() {
+		d.Stationarity = 0
+		return false, nil
+	}
+	for try, lengthened := 0, 0; try < 60+min(10*len(d.start), 400) && d.reach > 1e-14; try++ {
+		b := newBundle(o, center, d.near)
+		st := b.step(d.metric.norm())
+		used := b.used(st)
+		d.Stationarity = st.gap / d.size()
+		spent := !(st.decrease > noise(d.size()))
+		switch far := d.farthest(used); {
+		case d.Stationarity > d.tolerance && !spent:
+			d.prune(used)
+			if moved, err := d.try(ctx, b, st); moved || err != nil {
+				return moved, err
+			}
+		case far > Radius:
+			// The balance rests on distant gradients, which prove nothing here.
+			d.reach = max(far/30, Radius/4)
+			d.forget(2 * d.reach)
+		case d.Stationarity <= d.tolerance || lengthened == 6:
+			return false, nil
+		default:
+			d.metric.lengthen(100)
+			lengthened++
+		}
+	}
+	return false, nil
+}
+
+// try samples the end of a step, and moves there if the cost falls enough.
+func (d *Descent) try(ctx context.Context, b *bundle, st step) (moved bool, err error) {
+	o, center := d.oracle, d.Current
+	length := o.length(st.move, center.Decision)
+	share := min(1, d.reach/length)
+	length *= share
+	trial, before, err := o.Project(ctx, Moved(center.Decision, share, st.move))
+	if err != nil {
+		return false, err
+	}
+	if len(before) > 0 {
+		d.near = append(d.near, before[0], before[len(before)-1])
+	}
+	if !trial.Feasible {
+		d.reach = length / 4
+		d.forget(2 * d.reach)
+		return false, nil
+	}
+	ratio := (center.Cost - trial.Cost) / (share * st.decrease)
+	move, change := Moved(trial.Decision, -1, center.Decision), b.change(st, trial)
+	if ratio >= 0.05 {
+		if ratio > 0.7 && share == 1 {
+			d.lengthenSpectral(2)
+		}
+		d.metric.learn(move, change, len(b.used(st)) == 0)
+		d.Current, d.near, d.reach = trial, append(d.near, center), max(4*length, d.reach/2)
+		d.forget(2 * d.reach)
+		return true, d.diverged()
+	}
+	d.metric.learn(move, change, false)
+	known := len(b.planes)
+	b.add(trial)
+	d.near = append(d.near, trial)
+	if tangent := b.planes[known]; !tangent.cutsOff(st) || tangent.slack > 5*share*st.decrease {
+		d.lengthenSpectral(0.5)
+		d.reach = length / 2
+		d.forget(2.5 * d.reach)
+	}
+	return false, nil
+}
+
+// lengthenSpectral resizes a plain step. A secant matrix resizes itself.
+func (d *Descent) lengthenSpectral(factor float64) {
+	if _, plain := d.metric.(*spectral); plain {
+		d.metric.lengthen(factor)
+	}
+}
+
+// change is the change in the Lagrangian's gradient from the centre to a sample.
+func (b *bundle) change(st step, to *Sample) []float64 {
+	change := Moved(to.Gradient, -1, b.center.Gradient)
+	j := 1
+	for i, c := range b.center.Constraints {
+		weight := st.weights[j]
+		if j++; c.Equality {
+			weight -= st.weights[j]
+			j++
+		}
+		if i < len(to.Constraints) {
+			dense.AddScaled(change, weight, Moved(to.Constraints[i].Gradient, -1, c.Gradient))
+		}
+	}
+	return change
+}
+
+func (d *Descent) farthest(samples []*Sample) float64 {
+	far := 0.0
+	for _, s := range samples {
+		far = max(far, d.oracle.distance(s.Decision, d.Current.Decision))
+	}
+	return far
+}
+
+func (d *Descent) forget(beyond float64) {
+	d.near = slices.DeleteFunc(d.near, func(s *Sample) bool {
+		return d.oracle.distance(s.Decision, d.Current.Decision) > beyond
+	})
+}
+
+// prune drops the oldest samples that hold up nothing, once there are many.
+func (d *Descent) prune(used []*Sample) {
+	spare := len(d.near) - len(used) - min(4+len(d.start), 30)
+	d.near = slices.DeleteFunc(d.near, func(s *Sample) bool {
+		if spare <= 0 || slices.Contains(used, s) {
+			return false
+		}
+		spare--
+		return true
+	})
+}
+
+// diverged reports a variable without a bound that has grown ten billion times
+// over while the cost kept falling.
+func (d *Descent) diverged() error {
+	problem := d.oracle.Problem
+	for k, v := range d.Current.Decision {
+		open := v > 0 && math.IsInf(problem.Upper[k], 1) || v < 0 && math.IsInf(problem.Lower[k], -1)
+		if open && math.Abs(v) > 1e10*max(1, math.Abs(d.start[k])) {
+			return framework.Errorf(framework.ErrUnbounded, "",
+				"the leader's objective keeps improving as %s grows without bound: it is %.6g at %.3g",
+				nameOf(problem, k), d.Current.Objective, v)
+		}
+	}
+	return nil
+}
+
+func nameOf(problem framework.Problem, k int) string {
+	for _, v := range problem.Variables {
+		switch {
+		case k >= v.Size():
+			k -= v.Size()
+		case len(v.Labels) == 0:
+			return v.Name
+		default:
+			return fmt.Sprintf("%s[%s]", v.Name, v.Labels[k])
+		}
+	}
+	return "the decision"
+}

@@ -1,0 +1,192 @@
+package leader
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/numeric/dense"
+)
+
+const (
+	// Tolerance is the largest stationarity that passes.
+	Tolerance = 1e-6
+	// Radius is how far, in units, a gradient may come from and still speak for
+	// a point. It also caps the smoothing of a witness.
+	Radius = 1e-5
+
+	probeRadius = Radius / 10
+	// axisRadius is well beyond Radius, so that the cost rises there on both
+	// sides of any minimum that the gradients vouch for.
+	axisRadius = Radius * 10
+	// axisVariables is the most variables at which every axis is tried.
+	axisVariables = 40
+)
+
+// Verdict says how nearly stationary a point is.
+type Verdict struct {
+	// Stationarity bounds the first-order gain from any feasible move within
+	// the variables' spans, as a share of Scale. At a kink the gain is judged on
+	// all the pieces that meet there.
+	Stationarity float64
+	Scale        float64
+	// Better is a feasible neighbour of lower cost, if the point failed and one
+	// was met.
+	Better *Sample
+	// Witnesses are the samples that the bound rests on.
+	Witnesses []framework.Witness
+}
+
+// Passed reports whether the point counts as stationary.
+func (v Verdict) Passed() bool { return v.Stationarity <= Tolerance }
+
+// Examine measures the stationarity of a feasible, exact sample. It takes nothing
+// on trust: witnesses only say where else to sample.
+func (o *Oracle) Examine(ctx context.Context, center *Sample, witnesses []framework.Witness) (Verdict, error) {
+	if len(center.Decision) == 0 {
+		return Verdict{}, nil
+	}
+	var near []*Sample
+	for _, w := range witnesses {
+		if !o.admits(w, center.Decision) {
+			continue
+		}
+		q := o.Query
+		q.Decision, q.Smoothing = w.Decision, w.Smoothing
+		s, err := o.Ask(ctx, q)
+		if err != nil {
+			return Verdict{}, err
+		}
+		near = append(near, s)
+	}
+	return o.examine(ctx, center, near)
+}
+
+func (o *Oracle) admits(w framework.Witness, at []float64) bool {
+	smoothable := w.Smoothing > 0 && w.Smoothing <= Radius && o.Problem.Can(framework.CanSmooth)
+	return len(w.Decision) == len(at) && o.distance(w.Decision, at) <= Radius && (w.Smoothing == 0 || smoothable)
+}
+
+func (o *Oracle) examine(ctx context.Context, center *Sample, near []*Sample) (Verdict, error) {
+	scale, err := o.scale(ctx, center)
+	if err != nil {
+		return Verdict{}, err
+	}
+	if bounded := o.AboveBound(center.Cost) / scale; bounded <= Tolerance {
+		return Verdict{Stationarity: bounded, Scale: scale}, nil
+	}
+	v, err := o.balance(ctx, newBundle(o, center, near), scale)
+	if err != nil || !v.Passed() || len(center.Decision) > axisVariables {
+		return v, err
+	}
+	// Gradients also balance on a ridge or a summit, so look along the axes.
+	neighbours, err := o.alongAxes(ctx, center, len(center.Decision), func(k int) float64 {
+		return axisRadius * o.unit(k, center.Decision)
+	})
+	for _, s := range neighbours {
+		gain := (center.Cost - s.Cost) / scale / axisRadius
+		if s.Feasible && gain > max(Tolerance, v.Stationarity) && center.Cost-s.Cost > noise(center.Cost)*1e3 {
+			v.Stationarity, v.Better = gain, s
+		}
+	}
+	return v, err
+}
+
+// balance samples in the direction that looks best until some mix of the
+// gradients cancels, or that direction proves to lead downhill.
+func (o *Oracle) balance(ctx context.Context, b *bundle, scale float64) (Verdict, error) {
+	center := b.center
+	v := Verdict{Stationarity: math.Inf(1), Scale: scale}
+	// So long a step weighs a slope of the tolerance like a slack of the tolerance.
+	long := stretch(Scaled(1/math.Sqrt(Tolerance*scale), o.Spans(center.Decision)))
+	for range min(20+5*len(center.Decision), 200) {
+		st := b.step(long)
+		if st.gap/scale < v.Stationarity {
+			v.Stationarity, v.Witnesses = st.gap/scale, witnessesOf(b.used(st))
+		}
+		length := o.length(st.move, center.Decision)
+		if v.Passed() || !(length > 0) {
+			break
+		}
+		probe, err := o.At(ctx, Moved(center.Decision, min(1, probeRadius/length), st.move))
+		if err != nil {
+			return v, err
+		}
+		if probe.Feasible && probe.Cost < center.Cost && (v.Better == nil || probe.Cost < v.Better.Cost) {
+			v.Better = probe
+		}
+		known := len(b.planes)
+		b.add(probe)
+		if !slices.ContainsFunc(b.planes[known:], func(p plane) bool { return p.cutsOff(st) }) {
+			break
+		}
+	}
+	if v.Passed() {
+		v.Better = nil
+	}
+	return v, nil
+}
+
+// cutsOff reports whether adding the plane would change the step markedly.
+func (p plane) cutsOff(st step) bool {
+	height := dense.Dot(p.slope, st.move) - p.slack
+	if p.constraint {
+		return height > 0
+	}
+	return height > -0.9*st.decrease
+}
+
+// alongAxes samples on both sides of the centre in count evenly spread variables.
+func (o *Oracle) alongAxes(ctx context.Context, center *Sample, count int, offset func(k int) float64) ([]*Sample, error) {
+	var samples []*Sample
+	for j := range count {
+		k := j * len(center.Decision) / count
+		for _, sign := range []float64{1, -1} {
+			decision := slices.Clone(center.Decision)
+			decision[k] += sign * offset(k)
+			if slices.Equal(o.Clip(decision), center.Decision) {
+				continue
+			}
+			s, err := o.At(ctx, decision)
+			if err != nil {
+				return nil, err
+			}
+			samples = append(samples, s)
+		}
+	}
+	return samples, nil
+}
+
+// scale is the size of the objective. Unless the game states a floor for it, it
+// is kept near how much the cost varies, so that neither an optimum of zero nor a
+// large constant term distorts the tolerance.
+func (o *Oracle) scale(ctx context.Context, center *Sample) (float64, error) {
+	size := math.Abs(center.Cost)
+	if o.Problem.ObjectiveScale > 0 {
+		return max(size, o.Problem.ObjectiveScale), nil
+	}
+	// Another lane, if there is one, spares this one's warm start the trip.
+	const share = 0.1
+	scout := *o
+	scout.Query.Lane, scout.Query.Gradient = (o.Query.Lane+1)%max(1, o.Problem.Lanes), false
+	samples, err := scout.alongAxes(ctx, center, min(len(center.Decision), 6), func(k int) float64 {
+		return share * o.unit(k, center.Decision)
+	})
+	o.Responses = scout.Responses
+	changes := []float64{}
+	for _, s := range samples {
+		if change := math.Abs(s.Cost-center.Cost) / share; s.Failure == nil && change > 1e-9*size {
+			changes = append(changes, change)
+		}
+	}
+	if len(changes) == 0 {
+		changes = append(changes, o.slope(center))
+	}
+	slices.Sort(changes)
+	typical, most := changes[(len(changes)-1)/2], changes[len(changes)-1]
+	return max(min(size, 100*most), 1e-2*typical, 1e-6*size, 1e-100), err
+}
+
+// noise is the change in a cost that rounding alone can cause.
+func noise(cost float64) float64 { return 1e-15 * math.Abs(cost) }

@@ -69,6 +69,9 @@ type TableSpec struct {
 	// Located requires coordinates, which arrive as the columns x and y, or lat
 	// and lon.
 	Located bool
+	// LocatedUnless names a parameter, such as a table of distances, that makes
+	// the coordinates optional when it is set.
+	LocatedUnless string
 	// Rest passes on all other columns too, as numbers under their own headers.
 	Rest bool
 }

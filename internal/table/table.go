@@ -1,0 +1,70 @@
+// Package table is the one reader of input tables. It finds the fields that a
+// game declares in a file as its publisher saved it, and stops rather than guess.
+// Every error is a *framework.Error of kind ErrBadInput.
+//
+// Of the project it imports framework, text and suggest.
+package table
+
+import (
+	"strconv"
+
+	"github.com/gsesim/gsesim/framework"
+)
+
+// Source is what the user says of a table.
+type Source struct {
+	File string `json:"file"`
+	// Columns maps a field to a column, or to several that are added up. An
+	// empty list leaves the field out.
+	Columns map[string][]string `json:"columns,omitempty"`
+	// Where keeps the rows that have, in each column named, one of the values.
+	Where map[string][]string `json:"where,omitempty"`
+	// Sheet names the sheet of a workbook.
+	Sheet string `json:"sheet,omitempty"`
+	// Decimal is "." or ",". If empty, the file must show which.
+	Decimal string `json:"decimal,omitempty"`
+	// Encoding names a code page other than Windows-1252.
+	Encoding string `json:"encoding,omitempty"`
+}
+
+// Request is a table to read.
+type Request struct {
+	// Name is the parameter's, which messages use to show a remedy.
+	Name   string
+	Spec   framework.TableSpec
+	Source Source
+	// Area, if not nil, is the south, west, north and east of the located rows to keep.
+	Area []float64
+	// PlacesOptional lets a located table go without coordinates.
+	PlacesOptional bool
+	// Rows limits the number of rows kept.
+	Rows framework.Range
+}
+
+// Result is a table with what the user should know of it.
+type Result struct {
+	Table           *framework.Table
+	Notes, Warnings []string
+}
+
+// Broken returns the rule of a range that a value breaks, such as "at least 1",
+// or "" if there is none.
+func Broken(r framework.Range, value float64) string {
+	switch {
+	case r.Min != nil && r.Open && value <= *r.Min:
+		return "above " + plain(*r.Min)
+	case r.Min != nil && value < *r.Min:
+		return "at least " + plain(*r.Min)
+	case r.Max != nil && value > *r.Max:
+		return "at most " + plain(*r.Max)
+	}
+	return ""
+}
+
+// plain writes a number without an exponent where that is short enough.
+func plain(value float64) string {
+	if written := strconv.FormatFloat(value, 'f', -1, 64); len(written) <= 20 {
+		return written
+	}
+	return strconv.FormatFloat(value, 'g', -1, 64)
+}

@@ -1,0 +1,73 @@
+package text
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/suggest"
+)
+
+// Open opens a file that the user named. Its error is bad input, and offers a
+// neighbouring file of a similar name.
+func Open(path string) (*os.File, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil, framework.Errorf(framework.ErrBadInput, path, "this is a folder, not a file")
+	}
+	file, err := os.Open(path)
+	if err == nil {
+		return file, nil
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, framework.Errorf(framework.ErrBadInput, path, "no such file%s", similarFile(path))
+	}
+	return nil, framework.Errorf(framework.ErrBadInput, path, "cannot open the file: %v", errors.Unwrap(err))
+}
+
+func similarFile(path string) string {
+	entries, _ := os.ReadDir(filepath.Dir(path)) // without a listing there is just no hint
+	var names []string
+	for _, entry := range entries {
+		if !entry.IsDir() && entry.Name() != filepath.Base(path) {
+			names = append(names, entry.Name())
+		}
+	}
+	if nearest := suggest.Nearest(filepath.Base(path), names); nearest != "" {
+		return fmt.Sprintf("; did you mean %q?", nearest)
+	}
+	return ""
+}
+
+// ReadFile returns the decoded text of a file, and refuses more than limit
+// bytes of it. Its errors are bad input.
+func ReadFile(path string, limit int) (string, error) {
+	file, err := Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = file.Close() }()
+	data, err := io.ReadAll(io.LimitReader(NewReader(file), int64(limit)+1))
+	if err != nil {
+		return "", framework.Errorf(framework.ErrBadInput, path, "%v", err)
+	}
+	if len(data) > limit {
+		return "", framework.Errorf(framework.ErrBadInput, path, "the file is larger than the limit of %s", Size(int64(limit)))
+	}
+	return string(data), nil
+}
+
+// Size writes a limit in the largest binary unit that divides it.
+func Size(bytes int64) string {
+	unit := "bytes"
+	for _, larger := range []string{"KiB", "MiB", "GiB"} {
+		if bytes%1024 != 0 {
+			break
+		}
+		bytes, unit = bytes/1024, larger
+	}
+	return fmt.Sprintf("%d %s", bytes, unit)
+}

@@ -1,0 +1,111 @@
+package model
+
+import (
+	"fmt"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/framework/internal/expr"
+	"github.com/gsesim/gsesim/framework/internal/statement"
+)
+
+// Game is the statement of one game. Make one with [New].
+type Game statement.Handle
+
+// New starts the statement of a game.
+func New() *Game { return (*Game)(statement.New()) }
+
+func (g *Game) stated() *statement.Game { return (*statement.Handle)(g).Game() }
+
+// Err returns the first mistake in the statement so far, or nil.
+func (g *Game) Err() error { return g.stated().Graph.Err() }
+
+// Leader returns the leader. A game whose leader has no variable has no leader.
+func (g *Game) Leader() *Player { return &Player{g.stated(), g.stated().Leader} }
+
+// Follower adds a single follower, whose variables anyone may use directly.
+func (g *Game) Follower(name string) *Player { return g.follower(name, expr.Global) }
+
+// Population adds size followers who differ only in their data. Its name is
+// that of its result table. The engine's work grows linearly with size.
+func (g *Game) Population(name string, size int) *Population {
+	graph := g.stated().Graph
+	if size < 1 {
+		graph.Fail(fmt.Errorf("population %s has no members", name))
+	}
+	return &Population{*g.follower(name, graph.NewScope(max(size, 1)))}
+}
+
+func (g *Game) follower(name string, scope expr.Scope) *Player {
+	s, p := g.stated(), statement.NewPlayer(name, scope)
+	s.Followers = append(s.Followers, p)
+	return &Player{s, p}
+}
+
+// Share adds a constraint that binds all followers together, at one shadow
+// price. It may use the leader's variables.
+func (g *Game) Share(name string, c Constraint) {
+	s := g.stated()
+	s.Shared = append(s.Shared, c.stated(s.Graph, expr.Global, "shared constraint", name))
+}
+
+// Aggregate names a headline figure, such as the total load. Every iterate
+// records these in order, and the result table "aggregates" lists them. In a
+// game with a framework.RoleSites table they should be its outcome column.
+func (g *Game) Aggregate(name string, e Expr) {
+	s := g.stated()
+	s.Aggregates = append(s.Aggregates, statement.Figure{Name: name, Formula: e.within(s.Graph, expr.Global, "aggregate "+name)})
+}
+
+// Bound declares a value of the leader's objective that no decision can beat,
+// such as zero for a sum of squares. Reaching it proves an optimum global.
+func (g *Game) Bound(value float64) { g.stated().Bound = &value }
+
+// Warn adds a doubt about the input, which every run shows.
+func (g *Game) Warn(warning string) { g.stated().Warnings = append(g.stated().Warnings, warning) }
+
+// Report sets a function that completes each report. The report arrives with
+// the shared limits and with these tables: "variables" (name, value: the
+// leader's and single followers'), "aggregates" if any are named, and one for
+// each population (id, its variables, its objective). The function may add,
+// change and reorder tables, add warnings and give the closed form.
+func (g *Game) Report(finish func(at Solution, report *framework.Report)) {
+	s := g.stated()
+	s.Finish = func(values func(expr.Node) []float64, report *framework.Report) {
+		finish(Solution{s.Graph, values}, report)
+	}
+}
+
+// Solution evaluates expressions at the point being reported. It is valid only
+// during the call that it was passed to.
+type Solution struct {
+	graph  *expr.Graph
+	values func(expr.Node) []float64
+}
+
+// Values returns an expression's value for each member of the population that
+// it belongs to, or its one value if it belongs to none.
+func (s Solution) Values(e Expr) []float64 { return s.values(e.in(s.graph)) }
+
+// Value returns the value of an expression that belongs to no population.
+func (s Solution) Value(e Expr) float64 {
+	return s.values(e.within(s.graph, expr.Global, "an expression passed to Solution.Value"))[0]
+}
+
+// within returns the expression's node, having checked that it may be used in
+// the scope.
+func (e Expr) within(g *expr.Graph, scope expr.Scope, what string) expr.Node {
+	n := e.in(g)
+	if own := g.Scope(n); own != expr.Global && own != scope {
+		g.Fail(fmt.Errorf("%s uses the members of a population outside a sum over them", what))
+		return expr.Zero
+	}
+	return n
+}
+
+func (c Constraint) stated(g *expr.Graph, scope expr.Scope, kind, name string) statement.Constraint {
+	what := kind + " " + name
+	return statement.Constraint{
+		Name: name, Left: c.left.within(g, scope, what), Right: c.right.within(g, scope, what),
+		AtLeast: c.atLeast, Equality: c.equality,
+	}
+}

@@ -1,0 +1,50 @@
+GO      ?= go
+PREFIX  ?= /usr/local
+BIN     ?= bin
+VERSION ?= $(shell sed -n 's/^var Version = "\(.*\)"/\1/p' internal/version/version.go)
+# RACE=-race runs the tests under the race detector.
+RACE    ?=
+
+GAMES    := $(notdir $(wildcard $(addprefix plugins/,onetime dispatch model)))
+SOLVERS  := $(notdir $(wildcard $(addprefix plugins/,pigd proximal newton)))
+PROGRAMS := gsesim $(GAMES:%=gsesim-game-%) $(SOLVERS:%=gsesim-solver-%)
+BUILD     = $(GO) build -buildvcs=false -ldflags '-s -w -X github.com/gsesim/gsesim/internal/version.Version=$(VERSION)'
+RELEASE   = gsesim-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
+
+.PHONY: build run test soak install dist lint generate clean always
+
+build: $(PROGRAMS:%=$(BIN)/%)
+
+# Go knows best what is out of date, so it is always asked.
+$(BIN)/gsesim: always
+	@$(BUILD) -o $@ ./cmd/gsesim
+$(BIN)/gsesim-game-%: always
+	@$(BUILD) -o $@ ./plugins/$*
+$(BIN)/gsesim-solver-%: always
+	@$(BUILD) -o $@ ./plugins/$*
+
+run: build
+	$(BIN)/gsesim run --game dispatch --solver pigd
+
+test: build
+	GSESIM_TEST_BIN="$(abspath $(BIN))" $(GO) test $(RACE) -count=1 ./...
+
+soak: build
+	GSESIM_TEST_BIN="$(abspath $(BIN))" $(GO) test -count=1 -v -run '^TestSoak$$' ./cmd/gsesim -kills 200
+
+install: build
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 $(PROGRAMS:%=$(BIN)/%) "$(DESTDIR)$(PREFIX)/bin"
+
+dist: build
+	rm -rf dist/$(RELEASE)
+	mkdir -p dist/$(RELEASE)
+	cp -R $(PROGRAMS:%=$(BIN)/%) LICENSE $(wildcard README.md docs examples) dist/$(RELEASE)
+	tar -C dist -czf dist/$(RELEASE).tar.gz $(RELEASE)
+	rm -rf dist/$(RELEASE)
+
+lint:
+	golangci-lint run ./...
+
+clean:
+	rm -rf bin dist

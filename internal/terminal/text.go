@@ -1,0 +1,73 @@
+// Package terminal writes tables, figures, messages and progress for people.
+// Nothing that passes through it can send a control sequence to a terminal.
+//
+// Of the project it imports framework alone.
+package terminal
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/term"
+)
+
+// Escape spells out control characters, line ends included, so that a text
+// stays on its line and cannot steer the terminal.
+func Escape(text string) string {
+	if utf8.ValidString(text) && !strings.ContainsFunc(text, steers) {
+		return text
+	}
+	var b strings.Builder
+	for _, r := range text {
+		if steers(r) {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+func steers(r rune) bool {
+	return unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+}
+
+// Lines is Escape for a text of several lines. It keeps line ends and tabs.
+func Lines(text string) string {
+	lines := strings.Split(strings.ReplaceAll(text, "\t", "    "), "\n")
+	for i, line := range lines {
+		lines[i] = Escape(line)
+	}
+	return strings.Join(lines, "\n")
+}
+
+// Say writes an escaped message and a line end. It is for notes, warnings and
+// errors, whose own failure could be reported nowhere.
+func Say(w io.Writer, format string, args ...any) {
+	_, _ = io.WriteString(w, Lines(fmt.Sprintf(format, args...))+"\n")
+}
+
+// Number writes a figure to seven significant digits, and NaN as a blank.
+func Number(x float64) string {
+	switch size := math.Abs(x); {
+	case math.IsNaN(x):
+		return ""
+	case size == 0:
+		return "0"
+	case size >= 1e6 && size < 1e15:
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(x, 'g', 7, 64)
+}
+
+// Is reports whether w is a terminal.
+func Is(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}

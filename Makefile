@@ -48,3 +48,8 @@ lint:
 
 clean:
 	rm -rf bin dist
+
+# Needs protoc, protoc-gen-go and protoc-gen-go-grpc. The output is committed.
+generate:
+	protoc -I internal/wire/pb --go_out=paths=source_relative:internal/wire/pb \
+		--go-grpc_out=paths=source_relative:internal/wire/pb plugin.proto

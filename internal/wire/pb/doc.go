@@ -1,0 +1,3 @@
+// Package pb is the code that make generate derives from plugin.proto. Only
+// package wire imports it.
+package pb

@@ -39,7 +39,7 @@ type server struct {
 func newPostgres(location string) (*server, error) {
 	// The parsers' own errors quote the URL. And where a password holds a raw
 	// / ? or #, a part of it reads as the host or the path, which are printed.
-	malformed := badInput("the database's URL is malformed: write postgres://USER:PASSWORD@HOST:PORT/NAME, with any of @ / ? # % in the password escaped")
+	malformed := badInput("the database's URL is malformed: write postgres://USER:PASSWORD@HOST:PORT/NAME, with any of @ / ? # %% in the password escaped")
 	address, err := url.Parse(location)
 	if err != nil || strings.Contains(address.Path+address.Fragment, "@") || address.Path == "" && strings.Contains(address.RawQuery, "@") {
 		return nil, malformed

@@ -30,7 +30,7 @@ test: build
 	GSESIM_TEST_BIN="$(abspath $(BIN))" $(GO) test $(RACE) -count=1 ./...
 
 soak: build
-	GSESIM_TEST_BIN="$(abspath $(BIN))" $(GO) test -count=1 -v -run '^TestSoak$$' ./cmd/gsesim -kills 200
+	GSESIM_TEST_BIN="$(abspath $(BIN))" $(GO) test -count=1 -v -run '^TestSoak$$' ./internal/endtoend -kills 200
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"

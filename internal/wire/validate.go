@@ -191,8 +191,6 @@ func checkOutcome(o framework.Outcome, p *framework.Problem) error {
 	}
 	if len(o.Point.Decision) > 0 {
 		f.decision("a decision", o.Point.Decision, p)
-		// Any other concept would spare the leader's decision its test.
-		f.unless(o.Point.Concept == framework.Stackelberg || o.Point.Concept == framework.Nash, "a point of the concept %q", o.Point.Concept)
 	}
 	for _, w := range o.Witnesses {
 		f.decision("a witness", w.Decision, p)

@@ -1,0 +1,50 @@
+package launch
+
+import (
+	"crypto/rand"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+)
+
+// longestTemp leaves room, within the 104 bytes of a socket's path, for our
+// folder, go-plugin's folder in it, and the socket's name.
+const longestTemp = 104 - len("/gsesim-12345678/plugin-dir1234567890/plugin1234567890\x00")
+
+// socketFolder makes a folder that only this user can enter, and returns it
+// with the function that removes it.
+func socketFolder() (folder string, remove func(), err error) {
+	parents := []string{"/tmp"}
+	// The socket's path is one field of a handshake line.
+	if temp, err := filepath.Abs(os.TempDir()); err == nil && len(temp) <= longestTemp && !strings.ContainsAny(temp, "|\n\r") {
+		parents = []string{temp, "/tmp"}
+	}
+	for _, parent := range parents {
+		folder = filepath.Join(parent, "gsesim-"+rand.Text()[:8])
+		dismiss := sweepAfterDeath(folder)
+		if err = os.Mkdir(folder, 0o700); err == nil {
+			return folder, func() { _ = os.RemoveAll(folder); dismiss() }, nil
+		}
+		dismiss()
+	}
+	return "", nil, fmt.Errorf("no folder for the plugins' sockets (set TMPDIR to a short, writable one): %w", err)
+}
+
+// sweepAfterDeath leaves a shell waiting on a pipe from this process, to remove
+// the folder should we be killed. The second try covers a plugin that was just
+// making its socket. Without a shell, a killed host leaves the folder behind.
+func sweepAfterDeath(folder string) (dismiss func()) {
+	sweeper := exec.Command("/bin/sh", "-c", `read _; command -p rm -rf -- "$DIR" || command -p rm -rf -- "$DIR"`)
+	sweeper.Env = []string{"DIR=" + folder}
+	sweeper.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	if _, err := sweeper.StdinPipe(); err != nil || sweeper.Start() != nil {
+		return func() {}
+	}
+	return func() {
+		_ = sweeper.Process.Kill()
+		_ = sweeper.Wait()
+	}
+}

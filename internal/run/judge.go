@@ -1,0 +1,135 @@
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/framework/equilibrium"
+)
+
+// judge has the game check a point and report on it, and settles the status.
+// Whatever fails here, the run keeps the point.
+func (a *attempt) judge(ctx context.Context, outcome framework.Outcome) {
+	at := outcome.Point
+	if at.Concept == "" || a.run.Status == framework.Infeasible || a.run.Status == framework.Unbounded {
+		return
+	}
+	a.run.Decision, a.run.Concept = at.Decision, at.Concept
+	if a.kept != nil && slices.Equal(a.kept.Decision, at.Decision) {
+		a.run.Objective = a.kept.Objective
+	}
+	if slices.Contains(a.unfit, a.game) || isRefusal(a.cause) {
+		return
+	}
+	// Nothing is converged until the certificate says so.
+	claim := a.run.Status
+	if claim == framework.Converged {
+		a.run.Status = framework.Stalled
+	}
+
+	stop, cancel := a.until(ctx, 0)
+	defer cancel()
+	if a.run.Status == framework.Failed {
+		cancel() // the end of a failed run is not to be put off
+	}
+	err := a.certify(stop, at, outcome.Witnesses)
+	if a.run.Certificate != nil && (err == nil || errors.Is(err, errNoAnswer)) {
+		err = errors.Join(err, a.ask(stop, func(ctx context.Context) (err error) {
+			a.report, err = a.instance.Report(ctx, at)
+			return err
+		}))
+		a.warn(a.report.Warnings)
+	}
+	switch {
+	case err != nil:
+		a.unchecked(ctx, stop, a.blame(err))
+	case a.run.Status == framework.Stalled:
+		a.settle(claim)
+	}
+}
+
+// settle gives a run that came to rest the status that its certificate earns.
+func (a *attempt) settle(claim framework.Status) {
+	c := a.run.Certificate
+	switch {
+	case c.Passed && claim == framework.Converged:
+		a.run.Status = framework.Converged
+	case c.Passed:
+		a.run.Status, a.run.Message, a.cause = framework.Converged, "the solver made no more progress, and its point passed the certificate", nil
+	case a.solver == nil && c.FollowerGap.Passed() && !c.Violation.Passed():
+		a.run.Status, a.run.Message = framework.Infeasible, "the decision breaks a constraint: "+c.Summary
+	case claim == framework.Converged:
+		a.run.Message = "the point did not pass the certificate: " + c.Summary
+	}
+}
+
+var errNoAnswer = errors.New("did not answer in time")
+
+// ask puts a question to the game, and waits for the grace period past stop.
+func (a *attempt) ask(stop context.Context, question func(context.Context) error) error {
+	ctx, cancel := afterwards(stop, a.grace())
+	defer cancel()
+	err := question(ctx)
+	if err != nil && ctx.Err() != nil {
+		return errNoAnswer
+	}
+	return err
+}
+
+// certify sets the run's certificate. If time runs out once the followers have
+// been checked, their figures stand in a certificate that does not pass.
+func (a *attempt) certify(stop context.Context, at framework.Point, witnesses []framework.Witness) error {
+	game := &verifyKeeper{Instance: a.instance}
+	var c framework.Certificate
+	err := a.ask(stop, func(ctx context.Context) (err error) {
+		c, err = equilibrium.Certify(ctx, game, at, witnesses)
+		return err
+	})
+	if errors.Is(err, errNoAnswer) && game.verification != nil {
+		c = framework.Certificate{Verification: *game.verification, Concept: at.Concept, Summary: "no time was left to measure the leader's stationarity"}
+		c.Stationarity.Value = math.NaN()
+	} else if err != nil {
+		return err
+	}
+	if at.Concept == framework.FollowersOnly && len(at.Decision) > 0 {
+		c.Stationarity.Value = math.NaN()
+	}
+	a.run.Certificate, a.run.Objective = &c, c.Objective
+	a.warn(c.Warnings)
+	return err
+}
+
+// verifyKeeper keeps the game's part of a certificate.
+type verifyKeeper struct {
+	framework.Instance
+	verification *framework.Verification
+}
+
+func (k *verifyKeeper) Verify(ctx context.Context, at framework.Point) (framework.Verification, error) {
+	v, err := k.Instance.Verify(ctx, at)
+	if err == nil {
+		k.verification = &v
+	}
+	return v, err
+}
+
+// unchecked ends a run whose point could not be checked or reported on. A run
+// that was cut short already keeps its first reason.
+func (a *attempt) unchecked(ctx, stop context.Context, err error) {
+	if errors.Is(err, errNoAnswer) {
+		a.unfit = append(a.unfit, a.game)
+		err = fmt.Errorf("%v %w to check the point: it hangs, or is slow", a.game, errNoAnswer)
+		if a.cause == nil {
+			err = fmt.Errorf("%w, and %w", context.Cause(stop), err)
+		}
+	}
+	if a.cause == nil {
+		a.fail(ctx, err)
+	} else {
+		a.run.Message += "; " + err.Error()
+	}
+}

@@ -1,0 +1,203 @@
+package run
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/wire"
+)
+
+const (
+	// stopWithin is how long a solver may take to stop once it is asked to.
+	stopWithin = 2 * time.Second
+	// leastGrace and mostGrace bound how long a game may take over a step that
+	// is still owed when a run has been cut short.
+	leastGrace, mostGrace = 3 * time.Second, time.Minute
+	// feasible is the largest violation of an iterate that counts as none.
+	feasible = 1e-7
+)
+
+// ErrTimeLimit is the cause of all that a request's Timeout cuts short.
+var ErrTimeLimit = errors.New("the time limit passed")
+
+// until returns a context that ends some time after the run's deadline.
+func (a *attempt) until(ctx context.Context, extra time.Duration) (context.Context, context.CancelFunc) {
+	if a.deadline.IsZero() {
+		return context.WithCancel(ctx)
+	}
+	return context.WithDeadlineCause(ctx, a.deadline.Add(extra), fmt.Errorf("%w (%v)", ErrTimeLimit, a.request.Timeout))
+}
+
+// afterwards returns a context that outlives another by some time.
+func afterwards(ctx context.Context, delay time.Duration) (context.Context, context.CancelFunc) {
+	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(delay, cancel) })
+	return later, func() { stop(); cancel() }
+}
+
+// grace grows with the game, since checking a point takes a few responses.
+func (a *attempt) grace() time.Duration {
+	const perUnitOfWork = 200 * time.Nanosecond
+	work := max(a.problem.Work, float64(a.problem.Choices))
+	return time.Duration(min(float64(leastGrace)+work*float64(perUnitOfWork), float64(mostGrace)))
+}
+
+// solve returns the solver's claim. If there is none, it sets the run's status
+// and returns the best point recorded.
+func (a *attempt) solve(ctx context.Context) framework.Outcome {
+	stop, cancel := a.until(ctx, 0)
+	defer cancel()
+	began := time.Now()
+	step := a.search
+	if a.solver == nil {
+		step = a.respond
+	}
+	outcome, err := step(stop)
+	a.run.Seconds = time.Since(began).Seconds()
+	if err == nil {
+		a.run.Status, a.run.Message = outcome.Status, outcome.Message
+		if outcome.Status == framework.Failed && a.solver != nil {
+			a.run.Message = fmt.Sprintf("%v failed: %s", a.solver, outcome.Message)
+		}
+		a.run.Optima, a.run.Responses = outcome.Optima, outcome.Responses
+		a.warn(outcome.Warnings)
+	} else {
+		a.fail(ctx, a.blame(err))
+		outcome = framework.Outcome{}
+	}
+	if err == nil && outcome.Status == framework.Infeasible && a.kept != nil && a.kept.Violation <= feasible {
+		a.run.Status, a.run.Message = framework.Stalled, "the solver called the game infeasible, though it had found a feasible point: "+outcome.Message
+		outcome = framework.Outcome{}
+	}
+
+	if len(a.problem.Start) == 0 && outcome.Point.Concept != framework.Nash && err == nil {
+		outcome.Point.Concept = framework.FollowersOnly
+	} else if len(outcome.Point.Decision) == 0 && (err != nil || len(a.problem.Start) > 0) {
+		outcome.Point = a.fallback()
+	}
+	return outcome
+}
+
+// fallback is the point to report on for want of the solver's. It has no
+// concept if there is none.
+func (a *attempt) fallback() framework.Point {
+	switch {
+	case a.kept != nil:
+		return framework.Point{Decision: a.kept.Decision, Concept: a.concept()}
+	case a.concept() == framework.Nash: // no sweep has placed the followers
+	case a.run.Status == framework.Limit || a.run.Status == framework.Interrupted:
+		return framework.Point{Decision: a.start(), Concept: a.concept()}
+	}
+	return framework.Point{}
+}
+
+// search lets the solver work until it ends, stop ends, or the game dies.
+func (a *attempt) search(stop context.Context) (framework.Outcome, error) {
+	call, abandon := afterwards(stop, stopWithin)
+	defer abandon()
+	defer context.AfterFunc(a.game.Life(), func() { time.AfterFunc(stopWithin, abandon) })()
+	outcome, err := wire.Solve(call, stop, a.solver.Conn, a.instance, framework.Task{
+		Options: a.request.Options, Seed: a.request.Seed, Start: a.start(), Record: a.record,
+	})
+	if err != nil && call.Err() != nil {
+		a.unfit = append(a.unfit, a.solver)
+	}
+	switch {
+	case err == nil:
+		err = a.checkConcept(outcome.Point)
+	case a.game.Life().Err() != nil:
+		err = &wire.Fault{Of: wire.KindGame, Lost: true}
+	case errors.Is(err, wire.ErrStopped):
+		err = context.Cause(stop)
+	case call.Err() != nil:
+		err = fmt.Errorf("%w, and %v hung: it did not stop when asked", context.Cause(stop), a.solver)
+	}
+	return outcome, err
+}
+
+// checkConcept refuses a concept that would spare the leader's decision its
+// test. A Nash point is where the sweeps left the followers, so it takes a game
+// that can sweep.
+func (a *attempt) checkConcept(at framework.Point) error {
+	if len(at.Decision) == 0 || at.Concept == framework.Stackelberg || at.Concept == framework.Nash && a.problem.Can(framework.CanSweep) {
+		return nil
+	}
+	return &wire.Fault{Of: wire.KindSolver, Cause: fmt.Sprintf("returned a point of the concept %q", at.Concept)}
+}
+
+// respond stands in for a solver, with one response at the start.
+func (a *attempt) respond(stop context.Context) (framework.Outcome, error) {
+	response, err := a.instance.Respond(stop, framework.Query{Decision: a.start(), Snapshot: true})
+	switch {
+	case err != nil && stop.Err() != nil:
+		return framework.Outcome{}, context.Cause(stop)
+	case err != nil:
+		return framework.Outcome{}, err
+	case response.Failure != nil:
+		a.run.Decision = a.start()
+		return framework.Outcome{}, response.Failure
+	}
+	err = a.record(framework.Iterate{
+		Decision: a.start(), Objective: response.Objective, Residual: response.Residual,
+		Stationarity: math.NaN(), Snapshot: response.Snapshot,
+	})
+	return framework.Outcome{
+		Status: framework.Converged, Responses: 1,
+		Point: framework.Point{Decision: a.start(), Concept: framework.FollowersOnly},
+	}, err
+}
+
+func (a *attempt) record(it framework.Iterate) error {
+	if a.iterates == 0 {
+		a.run.StartObjective = it.Objective
+	}
+	if a.kept == nil || a.concept() == framework.Nash || better(it, *a.kept, a.problem.Maximize) {
+		a.kept = &it
+	}
+	if a.recorder != nil {
+		a.recorder.Record(it)
+	}
+	if a.request.Observe != nil {
+		a.request.Observe(a.iterates, it)
+	}
+	a.run.Iterations = a.iterates
+	a.iterates++
+	return nil
+}
+
+// better ranks feasible iterates by their objective, ahead of the others, which
+// rank by their violation. The later of two equals wins.
+func better(it, than framework.Iterate, maximize bool) bool {
+	if it.Violation > feasible || than.Violation > feasible {
+		return it.Violation <= than.Violation
+	}
+	if maximize {
+		return it.Objective >= than.Objective
+	}
+	return it.Objective <= than.Objective
+}
+
+// fail gives the run the status that an error calls for.
+func (a *attempt) fail(ctx context.Context, err error) {
+	a.cause, a.run.Status, a.run.Message = err, framework.Failed, err.Error()
+	verdict, _ := errors.AsType[*framework.Error](err)
+	switch {
+	case verdict != nil && verdict.Kind == framework.ErrInfeasible:
+		a.run.Status = framework.Infeasible
+	case verdict != nil && verdict.Kind == framework.ErrUnbounded:
+		a.run.Status = framework.Unbounded
+	case verdict != nil && verdict.Kind == framework.ErrNoEquilibrium:
+		a.run.Status = framework.Stalled
+	case errors.Is(err, ErrTimeLimit):
+		a.run.Status = framework.Limit
+	case ctx.Err() != nil:
+		a.run.Status = framework.Interrupted
+		if errors.Is(ctx.Err(), err) || errors.Is(context.Cause(ctx), err) {
+			a.run.Message = "stopped from outside"
+		}
+	}
+}

@@ -1,0 +1,69 @@
+package toy
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/gsesim/gsesim/framework"
+)
+
+// Solver climbs the gradient with a fixed step, and claims what it is told to.
+type Solver struct{}
+
+// Describe implements framework.Solver.
+func (Solver) Describe() framework.Description {
+	return framework.Description{
+		Name: "toy", Version: "1", Summary: "fixed steps uphill", Needs: []framework.Capability{framework.CanGradient},
+		Parameters: append([]framework.Parameter{
+			{Name: "steps", Kind: framework.KindInteger, Default: 60, Range: framework.AtLeast(0), Help: "how many steps to take"},
+			{Name: "rate", Kind: framework.KindNumber, Default: 0.25, Help: "the step, for a gradient of one"},
+			{Name: "pause", Kind: framework.KindNumber, Default: 0.0, Help: "seconds to wait after each step"},
+			{Name: "claim", Kind: framework.KindText, Default: string(framework.Converged), Help: "the status at the end"},
+			{Name: "concept", Kind: framework.KindText, Default: string(framework.Stackelberg), Help: "the concept at the end"},
+		}, faultSettings...),
+	}
+}
+
+// Solve implements framework.Solver.
+func (Solver) Solve(ctx context.Context, game framework.Instance, task framework.Task) (framework.Outcome, error) {
+	options := task.Options
+	outcome := framework.Outcome{Status: framework.Status(options.Text("claim")), Message: "the steps are taken"}
+	next := task.Start
+	for step := range options.Int("steps") + 1 {
+		fault := ""
+		if step == options.Int("after") {
+			fault = options.Text("fault")
+		}
+		if err := misbehave(fault); err != nil {
+			return outcome, err
+		}
+		if fault == "question" {
+			next = next[1:]
+		}
+		response, err := game.Respond(ctx, framework.Query{Decision: next, Gradient: true})
+		if err != nil && options.Text("fault") == "deaf" {
+			return outcome, nil
+		} else if err != nil {
+			return outcome, err
+		}
+		outcome.Point = framework.Point{Decision: next, Concept: framework.Concept(options.Text("concept"))}
+		it := framework.Iterate{Decision: next, Objective: response.Objective}
+		switch fault {
+		case "nan":
+			it.Objective = math.NaN()
+		case "length":
+			it.Decision = next[1:]
+		}
+		if err := task.Record(it); err != nil {
+			return outcome, err
+		}
+		next = slices.Clone(next)
+		for i, slope := range response.Gradient {
+			next[i] = min(max(next[i]+options.Number("rate")*slope, 0), 10)
+		}
+		time.Sleep(time.Duration(options.Number("pause") * float64(time.Second)))
+	}
+	return outcome, nil
+}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gsesim/gsesim/internal/heap"
 	"github.com/gsesim/gsesim/internal/suggest"
 	"github.com/gsesim/gsesim/internal/version"
 )
@@ -34,6 +35,7 @@ func Main(args []string, stdout, stderr io.Writer) int {
 	// Tools such as timeout signal a process and then its group, which must count once.
 	context.AfterFunc(ctx, func() { time.AfterFunc(500*time.Millisecond, stop) })
 
+	heap.Tune()
 	root := newRoot()
 	root.SetArgs(args)
 	root.SetOut(stdout)

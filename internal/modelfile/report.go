@@ -1,0 +1,228 @@
+package modelfile
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/framework/model"
+)
+
+// layout is the result tables, with expressions in place of their figures. It is
+// made with the game, as the statement must not grow later.
+type layout struct {
+	*calculator
+	variables, aggregates []figure
+	tables                []setTable
+	flows                 *figure
+}
+
+// figure is a named array. If its first subscript runs over a crowd, each of
+// its expressions stands for all members.
+type figure struct {
+	name    string
+	indices scope
+	entries []model.Expr
+	role    framework.Role
+}
+
+// setTable has a row for each element of a set.
+type setTable struct {
+	set     *set
+	role    framework.Role
+	figures []figure
+	data    []framework.Column
+}
+
+func (b *builder) layOut() *layout {
+	l := &layout{calculator: b.calculator}
+	var figures []figure
+	for _, p := range b.players() {
+		for _, v := range p.variables {
+			l.variables = append(l.variables, figure{name: v.name, indices: v.indices, entries: b.variables[v]})
+		}
+		figures = append(figures, l.variables[len(l.variables)-len(p.variables):]...)
+		figures = append(figures, figure{name: cmp.Or(p.aim, "objective"), indices: p.member, entries: b.objectives[p]})
+	}
+	for _, a := range b.aggregates {
+		ofMembers := slices.ContainsFunc(a.indices, func(i index) bool { return i.set.population != nil })
+		if !ofMembers || len(a.indices) == 1 {
+			figures = append(figures, b.aggregateFigure(a))
+		}
+		if !ofMembers {
+			l.aggregates = append(l.aggregates, figures[len(figures)-1])
+		}
+	}
+	for _, s := range b.sets {
+		table := setTable{set: s}
+		for _, f := range figures {
+			if len(f.indices) == 1 && f.indices[0].set == s {
+				table.figures = append(table.figures, f)
+			}
+		}
+		if len(table.figures) > 0 {
+			table.data = b.dataColumns(s)
+			l.tables = append(l.tables, table)
+		}
+	}
+	b.assignRoles(l)
+	return l
+}
+
+func (b *builder) aggregateFigure(a *thing) figure {
+	f := figure{name: a.name, indices: a.indices}
+	if len(a.indices) == 1 && b.crowds[a.indices[0].set] != nil && a.takesAll(0) {
+		f.entries = []model.Expr{b.aggregate(a, frame{members: 1})}
+		return f
+	}
+	var fr frame
+	b.each(a.indices, 0, &fr, func() { f.entries = append(f.entries, b.aggregate(a, fr)) })
+	return f
+}
+
+// dataColumns returns a set's coordinates, and its column or data called target.
+func (b *builder) dataColumns(s *set) []framework.Column {
+	var columns []framework.Column
+	if c := s.column("target"); c != nil {
+		columns = append(columns, framework.Column{Name: "target", Role: framework.RoleTarget, Numbers: b.cells(c)})
+	} else if d := b.names["target"]; d != nil && d.kind == aDatum && len(d.indices) == 1 && d.indices[0].set == s {
+		c, fr := framework.Column{Name: "target", Role: framework.RoleTarget}, frame{}
+		b.each(d.indices, 0, &fr, func() { c.Numbers = append(c.Numbers, b.datum(d, &fr)) })
+		columns = append(columns, c)
+	}
+	roles := []framework.Role{framework.RoleX, framework.RoleY, framework.RoleLatitude, framework.RoleLongitude}
+	for k, name := range coordinates {
+		if s.located && b.table(s).Column(name) != nil {
+			columns = append(columns, framework.Column{Name: name, Role: roles[k], Numbers: b.table(s).Column(name).Numbers})
+		}
+	}
+	return columns
+}
+
+// assignRoles marks the sites, which are the set of the leader's only variable,
+// the first population, and its flows to the sites. Iterates record the first
+// aggregate over the sites, or all aggregates in a game without sites.
+func (b *builder) assignRoles(l *layout) {
+	recorded := l.aggregates
+	var sites *set
+	if b.leader != nil && len(b.leader.variables) == 1 && len(b.leader.variables[0].indices) == 1 {
+		sites = b.leader.variables[0].indices[0].set
+	}
+	if k := slices.IndexFunc(l.tables, func(t setTable) bool { return t.set == sites }); k >= 0 {
+		table := l.tables[k]
+		table.role, table.figures[0].role, recorded = framework.RoleSites, framework.RoleDecision, nil
+		if j := slices.IndexFunc(table.figures, b.isAggregate); j >= 0 && sites.population == nil {
+			table.figures[j].role, recorded = framework.RoleOutcome, table.figures[j:j+1]
+		}
+		l.tables = slices.Insert(slices.Delete(l.tables, k, k+1), 0, table)
+	}
+	if k := slices.IndexFunc(l.tables, func(t setTable) bool { return t.set.population != nil && t.role == "" }); k >= 0 {
+		l.tables[k].role = framework.RoleFollowers
+		if j := slices.IndexFunc(l.variables, func(f figure) bool {
+			return len(f.indices) == 2 && f.indices[0].set == l.tables[k].set && f.indices[1].set == sites
+		}); j >= 0 {
+			l.flows = &l.variables[j]
+		}
+	}
+	for _, f := range recorded {
+		for k, name := range l.names(f) {
+			b.game.Aggregate(name, f.entries[k])
+		}
+	}
+}
+
+func (b *builder) isAggregate(f figure) bool {
+	return b.names[f.name] != nil && b.names[f.name].kind == anAggregate
+}
+
+// names lists a figure's entries in row-major order.
+func (l *layout) names(f figure) []string {
+	var names []string
+	var fr frame
+	l.each(f.indices, 0, &fr, func() { names = append(names, l.entryName(f.name, f.indices, 0, &fr)) })
+	return names
+}
+
+// numbers evaluates a figure in row-major order.
+func (l *layout) numbers(f figure, at model.Solution) []float64 {
+	numbers := make([]float64, l.count(f.indices))
+	for k, e := range f.entries {
+		values := make([]float64, 1)
+		var constant bool
+		if values[0], constant = e.Constant(); !constant {
+			values = at.Values(e)
+		}
+		for member := range len(numbers) / len(f.entries) {
+			numbers[member*len(f.entries)+k] = values[member%len(values)]
+		}
+	}
+	return numbers
+}
+
+// finish replaces the engine's tables. The first, which a run prints, is that
+// of the sites if there are any.
+func (l *layout) finish(at model.Solution, report *framework.Report) {
+	var tables []framework.Table
+	for _, t := range l.tables {
+		tables = append(tables, l.setTable(t, at))
+	}
+	variables := l.listing("variables", "Every player's decisions, the leader's first.", l.variables, at)
+	if len(tables) > 0 && tables[0].Role == framework.RoleSites {
+		tables = slices.Insert(tables, 1, variables)
+	} else {
+		tables = slices.Insert(tables, 0, variables)
+	}
+	if len(l.aggregates) > 0 {
+		tables = append(tables, l.listing("aggregates", "The model's named aggregates.", l.aggregates, at))
+	}
+	if l.flows != nil {
+		tables = append(tables, l.flowTable(at))
+	}
+	report.Tables = tables
+}
+
+func (l *layout) listing(name, help string, figures []figure, at model.Solution) framework.Table {
+	names, values := framework.Column{Name: "name", Role: framework.RoleID}, framework.Column{Name: "value"}
+	for _, f := range figures {
+		names.Texts = append(names.Texts, l.names(f)...)
+		values.Numbers = append(values.Numbers, l.numbers(f, at)...)
+	}
+	return framework.Table{Name: name, Help: help, Columns: []framework.Column{names, values}}
+}
+
+func (l *layout) setTable(t setTable, at model.Solution) framework.Table {
+	table := framework.Table{Name: t.set.name, Role: t.role}
+	add := func(c framework.Column) {
+		for table.Column(c.Name) != nil {
+			c.Name += "_"
+		}
+		table.Columns = append(table.Columns, c)
+	}
+	add(framework.Column{Name: "id", Role: framework.RoleID, Texts: l.labels(t.set)})
+	for _, f := range t.figures {
+		add(framework.Column{Name: f.name, Role: f.role, Numbers: l.numbers(f, at)})
+	}
+	for _, c := range t.data {
+		add(c)
+	}
+	return table
+}
+
+// flowTable lists the entries that are more than rounding error.
+func (l *layout) flowTable(at model.Solution) framework.Table {
+	from := framework.Column{Name: "from", Role: framework.RoleFrom}
+	to := framework.Column{Name: "to", Role: framework.RoleTo}
+	amount := framework.Column{Name: "amount", Help: l.flows.name, Role: framework.RoleWeight}
+	followers, sites := l.labels(l.flows.indices[0].set), l.labels(l.flows.indices[1].set)
+	numbers := l.numbers(*l.flows, at)
+	noise := 1e-9 * max(slices.Max(numbers), -slices.Min(numbers))
+	for k, number := range numbers {
+		if math.Abs(number) > noise {
+			from.Texts = append(from.Texts, followers[k/len(sites)])
+			to.Texts = append(to.Texts, sites[k%len(sites)])
+			amount.Numbers = append(amount.Numbers, number)
+		}
+	}
+	return framework.Table{Name: "flows", Role: framework.RoleFlows, Columns: []framework.Column{from, to, amount}}
+}

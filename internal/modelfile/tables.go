@@ -1,0 +1,137 @@
+package modelfile
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/suggest"
+)
+
+// size counts the elements of a set.
+func (c *calculator) size(s *set) int {
+	size, known := c.sizes[s]
+	if known && size == 0 {
+		fail(s.node.Place(), "the size of %s depends on itself", s.name)
+	}
+	if known {
+		return size
+	}
+	c.sizes[s] = 0
+	count := float64(len(s.labels))
+	if s.isTable() {
+		count = float64(c.table(s).Len())
+	} else if s.count != nil {
+		count = c.number(s.count, &frame{})
+	}
+	if count != math.Trunc(count) || count < 1 || count > maxElements {
+		fail(s.node.Place(), "%s has %v elements; a set has a whole number of them, from 1 to the limit of %d", s.name, count, maxElements)
+	}
+	c.sizes[s] = int(count)
+	return int(count)
+}
+
+func (c *calculator) table(s *set) *framework.Table {
+	table := c.values.Table(s.name)
+	if table == nil {
+		fail(s.node.Place(), "no table was given for %s", s.name)
+	}
+	return table
+}
+
+// label is what people call the element at a position.
+func (c *calculator) label(s *set, position int) string {
+	if s.isTable() {
+		if ids := c.table(s).Column("id"); ids != nil && len(ids.Texts) > 0 && ids.Texts[position-1] != "" {
+			return ids.Texts[position-1]
+		}
+	} else if s.count == nil {
+		return s.labels[position-1]
+	}
+	return strconv.Itoa(position)
+}
+
+func (c *calculator) labels(s *set) []string {
+	labels := make([]string, c.size(s))
+	for k := range labels {
+		labels[k] = c.label(s, k+1)
+	}
+	return labels
+}
+
+// position finds the element with a label. If there is not exactly one, it
+// returns a complaint instead.
+func (c *calculator) position(s *set, label string) (int, string) {
+	const repeated = -1
+	if c.positions[s] == nil {
+		found := map[string]int{}
+		for k, name := range c.labels(s) {
+			if found[name] == 0 {
+				found[name] = k + 1
+			} else {
+				found[name] = repeated
+			}
+		}
+		c.positions[s] = found
+	}
+	switch position := c.positions[s][label]; position {
+	case 0:
+		return 0, s.name + " has no element " + suggest.Quote(label) + suggest.Hint(label, c.labels(s))
+	case repeated:
+		return 0, s.name + " has several rows with the id " + suggest.Quote(label)
+	default:
+		return position, ""
+	}
+}
+
+// cells returns a column with its blanks filled and its labels as positions.
+func (c *calculator) cells(col *column) []float64 {
+	if cells := c.columns[col]; cells != nil {
+		return cells
+	}
+	s := col.of
+	c.keep(c.size(s), s.node.Place)
+	cells := slices.Repeat([]float64{col.fallback}, c.size(s))
+	if given := c.table(s).Column(col.name); given != nil {
+		for row, number := range given.Numbers {
+			if !math.IsNaN(number) {
+				cells[row] = number
+			}
+		}
+		for row, label := range given.Texts {
+			position, complaint := c.position(col.in, label)
+			if complaint != "" {
+				fail(s.node.Place(), "in row %s of %s, column %s: %s", suggest.Quote(c.label(s, row+1)), s.name, col.name, complaint)
+			}
+			cells[row] = float64(position)
+		}
+	}
+	if row := slices.IndexFunc(cells, math.IsNaN); row >= 0 {
+		fail(s.node.Place(), "row %s of %s has no %s", suggest.Quote(c.label(s, row+1)), s.name, col.name)
+	}
+	c.columns[col] = cells
+	return cells
+}
+
+// distance is the straight line between two rows, or the great circle in km.
+func (c *calculator) distance(t *term, fr *frame) float64 {
+	from, to := c.table(t.args[0].element), c.table(t.args[1].element)
+	i, j := int(c.number(t.args[0], fr))-1, int(c.number(t.args[1], fr))-1
+	if lat1, lat2 := from.Column("lat"), to.Column("lat"); lat1 != nil && lat2 != nil {
+		return greatCircle(lat1.Numbers[i], from.Column("lon").Numbers[i], lat2.Numbers[j], to.Column("lon").Numbers[j])
+	}
+	x1, x2 := from.Column("x"), to.Column("x")
+	if x1 == nil || x2 == nil {
+		fail(t.place(), "%s and %s must both have x and y, or both lat and lon", t.args[0].element.name, t.args[1].element.name)
+	}
+	return math.Hypot(x1.Numbers[i]-x2.Numbers[j], from.Column("y").Numbers[i]-to.Column("y").Numbers[j])
+}
+
+// greatCircle is the haversine formula, from degrees to kilometres.
+func greatCircle(lat1, lon1, lat2, lon2 float64) float64 {
+	const earthRadius, degree = 6371.0088, math.Pi / 180
+	north, east := math.Sin((lat2-lat1)*degree/2), math.Sin((lon2-lon1)*degree/2)
+	h := north*north + math.Cos(lat1*degree)*math.Cos(lat2*degree)*east*east
+	return 2 * earthRadius * math.Asin(math.Sqrt(min(h, 1)))
+}

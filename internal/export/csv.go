@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/text"
 )
 
 // CSV writes a table as UTF-8 with commas and no byte-order mark. Numbers read
@@ -43,9 +44,7 @@ func CSV(w io.Writer, t *framework.Table) error {
 }
 
 func appendText(line []byte, cell string) []byte {
-	if bare := strings.TrimLeft(cell, "' "); bare != "" && strings.ContainsRune("=+-@\t\r\n", rune(bare[0])) {
-		cell = "'" + cell
-	}
+	cell = text.Guard(cell)
 	// Semicolons and tabs are quoted too, as some spreadsheets split at them.
 	if !strings.ContainsAny(cell, ",;\t\"\r\n") {
 		return append(line, cell...)

@@ -1,7 +1,6 @@
-// Package export writes tables for spreadsheets, maps and scripts, at full
-// precision and a row at a time.
+// Package export writes tables for spreadsheets, maps and scripts, a row at a time.
 //
-// Of the project it imports framework and suggest.
+// Of the project it imports framework, text and suggest.
 package export
 
 import (

@@ -10,7 +10,8 @@ import (
 )
 
 // workbook writes one sheet. Its cells have types, so texts need no guard, and
-// it opens the same whatever the reader's decimal mark.
+// it opens the same whatever the reader's decimal mark. Numbers keep the 15
+// digits that spreadsheets work with.
 func workbook(w io.Writer, t *framework.Table) error {
 	if t.Len() >= excelize.TotalRows || len(t.Columns) > excelize.MaxColumns {
 		return framework.Errorf(framework.ErrBadInput, "", "the table %q, with %d rows and %d columns, is too large for a sheet; export it as CSV", t.Name, t.Len(), len(t.Columns))

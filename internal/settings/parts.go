@@ -79,6 +79,9 @@ func setTablePart(source *table.Source, name string, s Setting) error {
 		source.Columns, err = withTexts(source.Columns, column, s.Value)
 	case key == "where":
 		source.Where, err = withTexts(source.Where, column, s.Value)
+		if s.fromFlag && s.Value.Kind == yamldoc.Scalar {
+			source.Where[column] = splitList(s.Value.Value)
+		}
 	case key == "sheet" && !nested:
 		source.Sheet, err = s.Value.Text()
 	case key == "encoding" && !nested:
@@ -109,6 +112,20 @@ func withTexts(lists map[string][]string, key string, node *yamldoc.Node) (map[s
 		lists[key] = append(lists[key], value)
 	}
 	return lists, nil
+}
+
+// splitList cuts a flag's value at commas, except those that a space follows,
+// as it does in prose.
+func splitList(value string) []string {
+	var items []string
+	for item := range strings.SplitSeq(value, ",") {
+		if last := len(items) - 1; last >= 0 && strings.HasPrefix(item, " ") {
+			items[last] += "," + item
+		} else {
+			items = append(items, item)
+		}
+	}
+	return items
 }
 
 var sides = []string{"south", "west", "north", "east"}

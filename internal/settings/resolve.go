@@ -157,7 +157,7 @@ func (r *Resolved) readTables(declared []framework.Parameter) error {
 			area, areaName = r.Values.Numbers(p.Name), p.Name
 		}
 	}
-	areaUsed := false
+	var located []*framework.Table
 	for _, p := range declared {
 		source, isFile := r.Values[p.Name].(table.Source)
 		if !isFile {
@@ -175,9 +175,16 @@ func (r *Resolved) readTables(declared []framework.Parameter) error {
 		r.Values[p.Name], r.Origins[p.Name] = result.Table, source
 		r.Notes = append(r.Notes, result.Notes...)
 		r.Warnings = append(r.Warnings, result.Warnings...)
-		areaUsed = areaUsed || request.Spec.Located
+		if request.Spec.Located {
+			for _, earlier := range located {
+				if doubt := table.Apart(earlier, result.Table); doubt != "" {
+					r.Warnings = append(r.Warnings, doubt)
+				}
+			}
+			located = append(located, result.Table)
+		}
 	}
-	if area != nil && !areaUsed {
+	if area != nil && len(located) == 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%s left no rows out: it applies to tables with coordinates, and none was read", areaName))
 	}
 	return nil

@@ -27,6 +27,8 @@ type Setting struct {
 	Place string
 	// Dir is the folder that paths in the value are relative to.
 	Dir string
+
+	fromFlag bool
 }
 
 func (s Setting) errorf(format string, args ...any) error {
@@ -49,7 +51,7 @@ func FromFlags(flag string, arguments []string) ([]Setting, error) {
 				return nil, err
 			}
 		}
-		list = append(list, Setting{Key: key, Value: node})
+		list = append(list, Setting{Key: key, Value: node, fromFlag: true})
 	}
 	return wholeFirst(list), nil
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
@@ -93,4 +94,16 @@ func Quote(text string) string {
 		}
 	}
 	return strconv.Quote(text)
+}
+
+// Flag is a --set argument that can be pasted into a shell.
+func Flag(key, value string) string {
+	argument := key + "=" + value
+	special := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("._-=", r)
+	}
+	if strings.ContainsFunc(argument, special) {
+		argument = "'" + strings.ReplaceAll(argument, "'", `'\''`) + "'"
+	}
+	return "--set " + argument
 }

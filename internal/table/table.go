@@ -2,7 +2,7 @@
 // game declares in a file as its publisher saved it, and stops rather than guess.
 // Every error is a *framework.Error of kind ErrBadInput.
 //
-// Of the project it imports framework, text and suggest.
+// Of the project it imports framework, records, text and suggest.
 package table
 
 import (

@@ -18,8 +18,8 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// ErrBinary is returned for data that holds NUL characters, as no text does.
-var ErrBinary = errors.New("this is not a text file")
+// errBinary is returned for data that holds NUL characters, as no text does.
+var errBinary = errors.New("this is not a text file")
 
 const (
 	chunkSize     = 64 << 10
@@ -104,7 +104,7 @@ func (r *Reader) fill() {
 	}
 	size := len(chunk)
 	if bytes.IndexByte(chunk, 0) >= 0 {
-		r.err = ErrBinary
+		r.err = errBinary
 		return
 	}
 	if !r.started {

@@ -1,0 +1,240 @@
+package table
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/suggest"
+)
+
+// assemble checks the cells of the rows that are kept, and builds the table.
+func (r *reader) assemble() error {
+	kept := len(r.rows)
+	for _, dropped := range r.dropped {
+		if dropped {
+			kept--
+		}
+	}
+	if err := r.checkCount(kept); err != nil {
+		return err
+	}
+	t := &framework.Table{Name: r.Name}
+	for rest := r.columns; len(rest) > 0; {
+		terms := rest[:len(rest[0].columns)]
+		rest = rest[len(terms):]
+		built, err := r.build(terms)
+		if err != nil {
+			return err
+		}
+		if built.Len() > 0 {
+			t.Columns = append(t.Columns, built)
+		}
+	}
+	if len(t.Columns) == 0 {
+		return r.file.Errorf(r.file.HeaderAt, "%s has no use for any of the columns %s", r.Name, suggest.List(r.headers()))
+	}
+	r.rows = keep(r.rows, r.dropped)
+	r.result.Table = t
+	r.numberRows()
+	return nil
+}
+
+func (r *reader) checkCount(kept int) error {
+	switch rule := Broken(r.Rows, float64(kept)); {
+	case kept == 0 && r.total > 0:
+		return r.file.Errorf(0, "no rows are left: %s", r.omissions())
+	case kept == 0:
+		return r.file.Errorf(r.file.HeaderAt, "the table has a header but no rows")
+	case rule != "":
+		return r.file.Errorf(0, "the table has %s, but the number of %s must be %s", count(kept, "row", "rows"), r.Name, rule)
+	}
+	return nil
+}
+
+// keep removes the dropped entries, in place.
+func keep[T any](values []T, dropped []bool) []T {
+	kept := values[:0]
+	for row, value := range values {
+		if !dropped[row] {
+			kept = append(kept, value)
+		}
+	}
+	return kept
+}
+
+// build makes one field's column from the columns that add up to it.
+func (r *reader) build(terms []*column) (framework.Column, error) {
+	c := terms[0]
+	built := framework.Column{Name: c.field.Name}
+	if c.field.Text {
+		for row, cell := range c.texts {
+			if cell == "" && c.field.Required && !r.dropped[row] {
+				return built, r.cellError(c, row, "%s is blank", c.field.Name)
+			}
+		}
+		built.Texts = keep(c.texts, r.dropped)
+		return built, nil
+	}
+	if c.isText() {
+		r.notef("the column %s holds no numbers, and is not used", suggest.Quote(c.field.Name))
+		return built, nil
+	}
+	for _, term := range terms {
+		if err := r.checkRead(term); err != nil {
+			return built, err
+		}
+		if missing := slices.DeleteFunc(term.missing, func(row int32) bool { return r.dropped[row] }); len(missing) > 0 {
+			r.warnf("%s such as n/a in the column %s, read as blank (first on %s)",
+				count(len(missing), "cell has a word", "cells have words"), suggest.Quote(r.headings[term.index].text), r.position(int(missing[0])))
+		}
+	}
+	if len(terms) > 1 {
+		addUp(terms)
+	}
+	err := r.checkValues(c)
+	built.Numbers = keep(c.numbers, r.dropped)
+	return built, err
+}
+
+// addUp leaves the sum in the first column. A blank counts as zero.
+func addUp(terms []*column) {
+	for row := range terms[0].numbers {
+		sum := 0.0
+		for _, term := range terms {
+			if value := term.numbers[row]; !math.IsNaN(value) {
+				sum += value
+			}
+		}
+		terms[0].numbers[row] = sum
+	}
+}
+
+// checkRead fails at the first cell of a kept row that is no number.
+func (r *reader) checkRead(c *column) error {
+	for _, cell := range c.unread {
+		if !r.dropped[cell.row] {
+			return r.unreadError(c, cell)
+		}
+	}
+	return nil
+}
+
+func (r *reader) checkValues(c *column) error {
+	allowed := c.field.Range
+	if c.place && c.field.Name == "lat" {
+		allowed = framework.Between(-90, 90)
+	} else if c.place && c.field.Name == "lon" {
+		allowed = framework.Between(-180, 360)
+	}
+	var blanks, firstBlank int
+	for row, value := range c.numbers {
+		switch rule := Broken(allowed, value); {
+		case r.dropped[row]:
+		case math.IsNaN(value) && c.field.Required:
+			return r.cellError(c, row, "%s is blank", c.field.Name)
+		case math.IsNaN(value):
+			if blanks++; blanks == 1 {
+				firstBlank = row
+			}
+		case math.IsInf(value, 0):
+			return r.cellError(c, row, "the sum for %s is too large", c.field.Name)
+		case rule != "":
+			return r.cellError(c, row, "%s must be %s, not %s%s", c.field.Name, rule, plain(value), r.rangeHint(c, value))
+		}
+	}
+	if blanks > 0 && !c.extra {
+		r.notef("%s is blank in %s (first on %s)", c.field.Name, count(blanks, "row", "rows"), r.position(firstBlank))
+	}
+	return nil
+}
+
+func (r *reader) rangeHint(c *column, value float64) string {
+	switch {
+	case !c.place:
+		return ""
+	case math.Abs(value) > 180:
+		return "; projected coordinates must be mapped as x and y"
+	}
+	swapped := placement{fields: [2]string{"lat", "lon"}, columns: [2]int{r.columns[1].index, c.index}}
+	if c.part != wholeCell {
+		swapped = onePoint(c.index, c.part == latOfLatLon)
+	}
+	return "; if latitude and longitude are swapped, add\n  " + r.flags(r.mappingOf(swapped))
+}
+
+// numberRows gives a table without ids its rows' numbers in the file, once some
+// are left out: a game would count the rest afresh, and name other rows.
+func (r *reader) numberRows() {
+	t, last := r.result.Table, len(r.rows)-1
+	wanted := slices.ContainsFunc(r.Spec.Fields, func(f framework.Field) bool { return f.Name == "id" && f.Text })
+	if !wanted || t.Column("id") != nil || int(r.rows[last].number) == last+1 {
+		return
+	}
+	ids := make([]string, len(r.rows))
+	for i, row := range r.rows {
+		ids[i] = strconv.Itoa(int(row.number))
+	}
+	t.Columns = append(t.Columns, framework.Column{Name: "id", Texts: ids})
+}
+
+func (r *reader) omissions() string {
+	var reasons []string
+	for _, o := range r.leftOut {
+		if o.count == 1 {
+			reasons = append(reasons, fmt.Sprintf("%s (%s)", r.file.Position(o.first), o.reason))
+		} else {
+			reasons = append(reasons, fmt.Sprintf("%s (%s)", count(o.count, "row", "rows"), o.reason))
+		}
+	}
+	return strings.Join(reasons, ", ")
+}
+
+// describe puts the account of the reading before the other notes.
+func (r *reader) describe() {
+	others := r.result.Notes
+	r.result.Notes = nil
+	from := r.file.Name
+	if r.file.Sheet != "" {
+		from += ", sheet " + suggest.Quote(r.file.Sheet)
+	}
+	if len(r.file.Above) > 0 {
+		from += ", below the header on " + r.file.Position(r.file.HeaderAt)
+	}
+	r.notef("read %s from %s", count(len(r.rows), "row", "rows"), from)
+	var used []string
+	extras := 0
+	present := map[string]bool{}
+	for _, c := range r.result.Table.Columns {
+		present[c.Name] = true
+	}
+	for _, b := range r.bindings {
+		var headers []string
+		for _, column := range b.columns {
+			headers = append(headers, suggest.Quote(r.headings[column].text))
+		}
+		switch source := strings.Join(headers, " + "); {
+		case !present[b.field.Name]:
+		case b.extra:
+			extras++
+		case source == strconv.Quote(b.field.Name):
+			used = append(used, b.field.Name)
+		default:
+			used = append(used, b.field.Name+" = "+source)
+		}
+	}
+	if extras > 0 {
+		used = append(used, count(extras, "column under its own name", "columns under their own names"))
+	}
+	r.notef("used %s", strings.Join(used, ", "))
+	if len(r.leftOut) > 0 {
+		r.notef("left out %s", r.omissions())
+	}
+	if r.file.Legacy() {
+		r.notef("the text is not UTF-8 and was read as Windows-1252; if names look wrong, add a code page such as %s", suggest.Flag(r.Name+".encoding", "windows-1251"))
+	}
+	r.result.Notes = append(r.result.Notes, others...)
+}

@@ -1,0 +1,249 @@
+package table
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/suggest"
+)
+
+// binding ties a field to the columns that it is read from.
+type binding struct {
+	field   framework.Field
+	columns []int
+	// part says which half of a cell that holds a whole point is meant.
+	part  half
+	place bool // one of a located table's two coordinates
+	extra bool // passed on under its own header
+}
+
+// headerScore rates a cell as a header. A name counts least, since the lines
+// above a table often start with one.
+func (q Request) headerScore() func(string) int {
+	scores := map[string]int{}
+	for _, field := range q.Spec.Fields {
+		for _, name := range append(otherNames(q.Name, field.Name, field.Aliases), key(field.Name)) {
+			if scores[name] = 2; field.Name == "name" {
+				scores[name] = 1
+			}
+		}
+	}
+	for _, name := range slices.Concat(slices.Concat(slices.Collect(maps.Values(q.Source.Columns))...), slices.Collect(maps.Keys(q.Source.Where))) {
+		scores[key(name)] = 2
+	}
+	delete(scores, "")
+	return func(cell string) int {
+		if len(cell) > 100 || !strings.ContainsFunc(cell, func(r rune) bool { return r > '9' }) {
+			return 0
+		}
+		h := newHeading(cell)
+		if q.Spec.Located && namesPlace(h) {
+			return 2
+		}
+		return max(scores[h.key], scores[h.bare])
+	}
+}
+
+// bind finds every field's columns: first those that the user named, then those
+// that the format's standard defines, then the rest by their headers.
+func (r *reader) bind() error {
+	if err := r.checkMappedFields(); err != nil {
+		return err
+	}
+	found := map[string][]int{}
+	for _, name := range slices.Sorted(maps.Keys(r.Source.Columns)) {
+		columns, err := r.namedColumns(r.Source.Columns[name])
+		if err != nil {
+			return err
+		}
+		found[name] = columns
+		r.take(columns...)
+	}
+	if r.Spec.Located {
+		if err := r.bindPlace(found); err != nil {
+			return err
+		}
+	}
+	for _, match := range []func(framework.Field) []int{r.byStandard, r.byName, r.byOtherName} {
+		for _, field := range r.Spec.Fields {
+			if _, settled := found[field.Name]; settled {
+				continue
+			}
+			columns := match(field)
+			if len(columns) > 1 {
+				return r.ambiguous(field, columns)
+			}
+			if len(columns) == 1 {
+				found[field.Name] = columns
+				r.take(columns...)
+			}
+		}
+	}
+	for _, field := range r.Spec.Fields {
+		if err := r.bindField(field, found); err != nil {
+			return err
+		}
+	}
+	return r.bindRest()
+}
+
+func (r *reader) checkMappedFields() error {
+	var fields []string
+	for _, field := range r.Spec.Fields {
+		fields = append(fields, field.Name)
+	}
+	if r.Spec.Located {
+		fields = append(fields, placeFields...)
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.Source.Columns)) {
+		if !slices.Contains(fields, name) && !r.Spec.Rest {
+			return framework.Errorf(framework.ErrBadInput, r.Name+".columns", "%s has no field %s%s", r.Name, suggest.Quote(name), suggest.Hint(name, fields))
+		}
+	}
+	return nil
+}
+
+func (r *reader) take(columns ...int) {
+	for _, column := range columns {
+		r.taken[column] = true
+	}
+}
+
+func (r *reader) isBound(field string) bool {
+	return slices.ContainsFunc(r.bindings, func(b binding) bool { return b.field.Name == field })
+}
+
+func (r *reader) bindField(field framework.Field, found map[string][]int) error {
+	columns, settled := found[field.Name]
+	if !settled && r.Spec.Rest && field.Text && len(r.bindings) == 0 && r.headings[0].text == "" && !r.taken[0] {
+		columns = []int{0} // the corner of a matrix, above its rows' names
+		r.take(0)
+	}
+	switch {
+	case r.isBound(field.Name):
+	case len(columns) > 1 && field.Text:
+		return framework.Errorf(framework.ErrBadInput, r.Name+".columns."+field.Name, "only numbers can be added up; name one column")
+	case len(columns) > 0:
+		r.bindings = append(r.bindings, binding{field: field, columns: columns})
+	case field.Required:
+		column := cmp.Or(suggest.Nearest(field.Name, r.headers()), "COLUMN")
+		return r.file.Errorf(r.file.HeaderAt, "no column for %s among %s; name it with\n  %s",
+			field.Name, suggest.List(r.headers()), r.remedy(field.Name, column))
+	case !settled && !isLabel(field.Name) && !r.Spec.Rest:
+		r.warnOfNearMiss(field)
+	}
+	return nil
+}
+
+// bindRest passes on the columns that no field took, and sums that the user named.
+func (r *reader) bindRest() error {
+	if !r.Spec.Rest {
+		return nil
+	}
+	bound := map[string]int{}
+	for _, b := range r.bindings {
+		bound[b.field.Name] = -1
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.Source.Columns)) {
+		columns, _ := r.namedColumns(r.Source.Columns[name]) // checked by bind
+		if bound[name] == 0 && len(columns) > 0 && (!r.Spec.Located || !slices.Contains(placeFields, name)) {
+			r.bindings = append(r.bindings, binding{field: framework.Field{Name: name}, columns: columns})
+		}
+		bound[name] = -1
+	}
+	for column, h := range r.headings {
+		switch name := h.text; {
+		case r.taken[column] || h.text == "" || bound[name] < 0:
+		case bound[name] > 0:
+			return r.file.Errorf(r.file.HeaderAt, "columns %d and %d are both called %s", bound[name], column+1, suggest.Quote(name))
+		default:
+			bound[name] = column + 1
+			r.bindings = append(r.bindings, binding{field: framework.Field{Name: name}, columns: []int{column}, extra: true})
+		}
+	}
+	return nil
+}
+
+// matching lists the columns that pass the first test that any passes.
+func (r *reader) matching(freeOnly bool, tests ...func(heading) bool) []int {
+	var columns []int
+	for _, test := range tests {
+		for column, h := range r.headings {
+			if h.text != "" && (!freeOnly || !r.taken[column]) && test(h) {
+				columns = append(columns, column)
+			}
+		}
+		if len(columns) > 0 {
+			break
+		}
+	}
+	return columns
+}
+
+func hasKey(wanted string) []func(heading) bool {
+	return []func(heading) bool{
+		func(h heading) bool { return h.key == wanted && wanted != "" },
+		func(h heading) bool { return h.bare == wanted && wanted != "" },
+	}
+}
+
+func called(name string) []func(heading) bool {
+	return append([]func(heading) bool{func(h heading) bool { return h.text == name }}, hasKey(key(name))...)
+}
+
+func (r *reader) byStandard(field framework.Field) []int {
+	column, defined := r.file.Standard[field.Name]
+	if !defined || r.taken[column] {
+		return nil
+	}
+	if header := r.headings[column].text; slices.ContainsFunc(r.Spec.Fields, func(f framework.Field) bool { return f.Name == header }) {
+		if _, mapped := r.Source.Columns[header]; !mapped {
+			r.notef("this format's %q is read as %s; to read it as %s add %s", header, field.Name, header, r.remedy(header, header))
+		}
+	}
+	return []int{column}
+}
+
+// byName leaves alone a header that is exactly another field's name, so that a
+// model may have both b and B.
+func (r *reader) byName(field framework.Field) []int {
+	return slices.DeleteFunc(r.matching(true, called(field.Name)...), func(column int) bool {
+		header := r.headings[column].text
+		return header != field.Name && slices.ContainsFunc(r.Spec.Fields, func(f framework.Field) bool { return f.Name == header })
+	})
+}
+
+// byOtherName returns all columns with another name of the field. For a mere
+// label it settles for the likeliest.
+func (r *reader) byOtherName(field framework.Field) []int {
+	var columns []int
+	for _, name := range otherNames(r.Name, field.Name, field.Aliases) {
+		columns = append(columns, r.matching(true, hasKey(name)...)...)
+		if isLabel(field.Name) && len(columns) > 0 {
+			return columns[:1]
+		}
+	}
+	slices.Sort(columns)
+	return slices.Compact(columns)
+}
+
+// warnOfNearMiss points at an unused column that looks like a missing field: a
+// slip in its name, or its name with one more word.
+func (r *reader) warnOfNearMiss(field framework.Field) {
+	name := key(field.Name)
+	if len(name) < 4 {
+		return
+	}
+	near := r.matching(true, func(h heading) bool {
+		last := len(h.words) - 1
+		return last > 0 && (strings.Join(h.words[1:], "") == name || strings.Join(h.words[:last], "") == name) ||
+			len(h.bare) <= len(name)+2 && suggest.Edits(h.bare, name) <= 1+len(name)/9
+	})
+	if len(near) > 0 {
+		column := near[0]
+		r.warnf("the column %s is not used; if it is %s, add %s", suggest.Quote(r.headings[column].text), field.Name, r.remedy(field.Name, r.reference(column)))
+	}
+}

@@ -1,0 +1,243 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/suggest"
+)
+
+// placeFields are what a mapping may name in a located table. The last two are
+// for one column that holds both coordinates.
+var placeFields = []string{"lat", "lon", "x", "y", "lat_lon", "lon_lat"}
+
+// axis is a coordinate, with the headers that are its own, and the words that
+// name it inside a longer header such as pickup_lat.
+type axis struct {
+	field        string
+	names, words []string
+}
+
+var (
+	latitude  = axis{"lat", keys("lat, latitude, Breitengrad, Breite, geografische Breite, geographische Breite, ylat, ylatitude"), keys("latitude, Breitengrad, lat")}
+	longitude = axis{"lon", keys("lon, lng, long, longitude, Längengrad, Länge, geografische Länge, geographische Länge, xlong, xlongitude"), keys("longitude, Längengrad, lon, lng, long")}
+	easting   = axis{"x", keys("x, easting, Rechtswert, Ostwert, abscisse"), keys("x")}
+	northing  = axis{"y", keys("y, northing, Hochwert, Nordwert, ordonnée"), keys("y")}
+
+	pointWords = keys("location, position, coordinates, coordinate, coords, coord, point, geopoint, geolocation, georeference, " +
+		"geometry, geom, wkt, gps, latlon, latlng, latlong, lonlat, lnglat, Koordinaten, Geokoordinaten, Standort, coordonnées, géolocalisation, localisation")
+)
+
+// qualifier reports whether a header names the axis, and what else it says.
+func (a axis) qualifier(h heading) (string, bool) {
+	if slices.Contains(a.names, h.bare) {
+		return "", true
+	}
+	for _, word := range a.words {
+		if at := slices.Index(h.words, word); at >= 0 {
+			return strings.Join(slices.Concat(h.words[:at], h.words[at+1:]), ""), true
+		}
+		if len(word) > len("long") && strings.Contains(h.bare, word) {
+			return strings.Replace(h.bare, word, "", 1), true
+		}
+	}
+	return "", false
+}
+
+// namesPlace reports whether a cell reads like the header of a coordinate.
+func namesPlace(h heading) bool {
+	if slices.Contains(pointWords, h.bare) {
+		return true
+	}
+	return len(h.words) <= 4 && slices.ContainsFunc([]axis{latitude, longitude, easting, northing}, func(a axis) bool {
+		// Names of places have "Long" in them more often than headers do.
+		rest, named := a.qualifier(h)
+		return named && (rest == "" || !slices.Contains(h.words, "long"))
+	})
+}
+
+// placement is one way to read a row's position.
+type placement struct {
+	fields  [2]string
+	columns [2]int
+	parts   [2]half
+	doubt   int // 0 for the coordinates' own names; more for looser matches
+}
+
+func onePoint(column int, lonFirst bool) placement {
+	p := placement{fields: [2]string{"lat", "lon"}, columns: [2]int{column, column}, parts: [2]half{latOfLatLon, lonOfLatLon}, doubt: 2}
+	if lonFirst {
+		p.parts = [2]half{latOfLonLat, lonOfLonLat}
+	}
+	return p
+}
+
+// bindPlace finds a located table's coordinates, given the columns that the user named.
+func (r *reader) bindPlace(named map[string][]int) error {
+	candidates, err := r.namedPlacements(named)
+	if err != nil {
+		return err
+	}
+	if candidates == nil {
+		candidates = r.placements()
+	}
+	switch {
+	case len(candidates) == 1:
+		p := candidates[0]
+		for i, field := range p.fields {
+			r.bindings = append(r.bindings, binding{field: framework.Field{Name: field}, columns: p.columns[i : i+1], part: p.parts[i], place: true})
+		}
+		r.take(p.columns[:]...)
+	case r.PlacesOptional && (r.Area == nil || len(candidates) == 0):
+	case len(candidates) == 0:
+		return r.file.Errorf(r.file.HeaderAt, "no coordinates: %s needs the columns x and y, or lat and lon, and the file has %s; name them with\n  %s %s",
+			r.Name, suggest.List(r.headers()), r.remedy("lat", "COLUMN"), r.remedy("lon", "COLUMN"))
+	default:
+		var choices [][]string
+		for _, p := range candidates[:min(len(candidates), mostCandidates)] {
+			choices = append(choices, r.mappingOf(p))
+		}
+		return r.choose(fmt.Sprintf("the coordinates of %s can be read in %d ways", r.Name, len(candidates)), choices)
+	}
+	return nil
+}
+
+func (r *reader) mappingOf(p placement) []string {
+	switch p.parts[0] {
+	case latOfLatLon:
+		return []string{"lat_lon", r.reference(p.columns[0])}
+	case latOfLonLat:
+		return []string{"lon_lat", r.reference(p.columns[0])}
+	}
+	return []string{p.fields[0], r.reference(p.columns[0]), p.fields[1], r.reference(p.columns[1])}
+}
+
+// namedPlacements follows the user's mapping, and is nil if that has no
+// coordinate. One coordinate is enough if its partner is evident.
+func (r *reader) namedPlacements(named map[string][]int) ([]placement, error) {
+	var given []string
+	for _, field := range placeFields {
+		if len(named[field]) > 1 {
+			return nil, framework.Errorf(framework.ErrBadInput, r.Name+".columns."+field, "a coordinate is one column, not a sum")
+		} else if len(named[field]) == 1 {
+			given = append(given, field)
+		}
+	}
+	switch mapped := strings.Join(given, " "); mapped {
+	case "":
+		return nil, nil
+	case "lat_lon", "lon_lat":
+		return []placement{onePoint(named[mapped][0], mapped == "lon_lat")}, nil
+	case "lat lon", "x y":
+		first, second := named[given[0]][0], named[given[1]][0]
+		if first != second {
+			return []placement{{fields: [2]string(given), columns: [2]int{first, second}}}, nil
+		}
+		if mapped == "lat lon" {
+			return r.orders(first), nil
+		}
+	case "lat", "lon", "x", "y":
+		pairs := slices.DeleteFunc(r.pairs(false), func(p placement) bool {
+			at := slices.Index(p.fields[:], mapped)
+			return at < 0 || p.columns[at] != named[mapped][0]
+		})
+		if len(pairs) > 0 {
+			return pairs, nil
+		}
+	}
+	return nil, framework.Errorf(framework.ErrBadInput, r.Name+".columns",
+		"this maps %s; coordinates are two columns as lat and lon or as x and y, or one as lat_lon or lon_lat", strings.Join(given, " and "))
+}
+
+// placements lists the least doubtful ways in which the headers give a position.
+func (r *reader) placements() []placement {
+	if lat, defined := r.file.Standard["lat"]; defined {
+		return []placement{{fields: [2]string{"lat", "lon"}, columns: [2]int{lat, r.file.Standard["lon"]}}}
+	}
+	all := r.pairs(true)
+	for column, h := range r.headings {
+		if !r.taken[column] && (namesPlace(h) || slices.ContainsFunc(h.words, func(w string) bool { return slices.Contains(pointWords, w) })) && r.holdsPoints(column) {
+			all = append(all, r.orders(column)...)
+		}
+	}
+	least := len(placeFields)
+	for _, p := range all {
+		least = min(least, p.doubt)
+	}
+	return slices.DeleteFunc(all, func(p placement) bool { return p.doubt > least })
+}
+
+// pairs lists the pairs of columns that name two axes and otherwise say the same.
+func (r *reader) pairs(freeOnly bool) []placement {
+	var all []placement
+	for _, frame := range []struct {
+		axes  [2]axis
+		doubt int
+	}{{[2]axis{latitude, longitude}, 1}, {[2]axis{easting, northing}, 3}} {
+		var qualifiers []string
+		columns := map[string][2][]int{}
+		for column, h := range r.headings {
+			for i, a := range frame.axes {
+				if rest, named := a.qualifier(h); named && (!freeOnly || !r.taken[column]) {
+					both := columns[rest]
+					if both[0] == nil && both[1] == nil {
+						qualifiers = append(qualifiers, rest)
+					}
+					both[i] = append(both[i], column)
+					columns[rest] = both
+				}
+			}
+		}
+		for _, rest := range qualifiers {
+			both := columns[rest]
+			for i := 0; len(both[0]) > 0 && len(both[1]) > 0 && i < max(len(both[0]), len(both[1])); i++ {
+				p := placement{
+					fields:  [2]string{frame.axes[0].field, frame.axes[1].field},
+					columns: [2]int{both[0][min(i, len(both[0])-1)], both[1][min(i, len(both[1])-1)]},
+				}
+				if rest != "" {
+					p.doubt = frame.doubt
+				}
+				if p.columns[0] != p.columns[1] {
+					all = append(all, p)
+				}
+			}
+		}
+	}
+	return all
+}
+
+// holdsPoints reports whether most of a column's first cells are whole points.
+func (r *reader) holdsPoints(column int) bool {
+	balance := 0
+	for _, row := range r.file.Sample {
+		if cell := row.At(column).Text; cell != "" {
+			if _, _, ok := splitPoint(cell); ok {
+				balance += 2
+			}
+			balance--
+		}
+	}
+	return balance > 0
+}
+
+// orders returns the order of a column of points: the header's if it shows one,
+// and else latitude first, as maps write them. Square brackets are used for both.
+func (r *reader) orders(column int) []placement {
+	header := r.headings[column].key
+	lat, lon := strings.Index(header, "lat"), max(strings.Index(header, "lon"), strings.Index(header, "lng"))
+	switch {
+	case lat >= 0 && lon >= 0:
+		return []placement{onePoint(column, lon < lat)}
+	case strings.HasSuffix(header, "xy"):
+		return []placement{onePoint(column, true)}
+	}
+	for _, row := range r.file.Sample {
+		if strings.HasPrefix(row.At(column).Text, "[") {
+			return []placement{onePoint(column, false), onePoint(column, true)}
+		}
+	}
+	return []placement{onePoint(column, false)}
+}

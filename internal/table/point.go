@@ -1,0 +1,83 @@
+package table
+
+import (
+	"strings"
+	"unicode"
+)
+
+// half is the part of a cell that a field takes.
+type half int
+
+const (
+	wholeCell half = iota
+	latOfLatLon
+	lonOfLatLon
+	latOfLonLat
+	lonOfLonLat
+)
+
+// of returns the half of a point, or false if the cell is no point. Well-known
+// text and compass letters state their own order.
+func (h half) of(cell string) (string, bool) {
+	lat, lon, ok := splitPoint(cell)
+	if !ok {
+		return "", false
+	}
+	lonFirst := h == latOfLonLat || h == lonOfLonLat
+	switch {
+	case isWellKnownText(cell), strings.ContainsAny(lon, "NS"):
+		lonFirst = true
+	case strings.ContainsAny(lat, "NS"):
+		lonFirst = false
+	}
+	if wantLat := h == latOfLatLon || h == latOfLonLat; wantLat == lonFirst {
+		return lon, true
+	}
+	return lat, true
+}
+
+func isWellKnownText(cell string) bool { return len(cell) > 5 && strings.EqualFold(cell[:5], "POINT") }
+
+// splitPoint cuts a cell such as "48.1, 9.6", "(48,1; 9,6)" or "POINT (9.6 48.1)"
+// into its two numbers, in the order written.
+func splitPoint(cell string) (first, second string, ok bool) {
+	if isWellKnownText(cell) {
+		cell = cell[5:]
+	}
+	cell = strings.Trim(cell, "()[] ")
+	var parts []string
+	switch commas := strings.Count(cell, ","); {
+	case strings.ContainsAny(cell, ";/|"):
+		parts = strings.FieldsFunc(cell, func(r rune) bool { return r == ';' || r == '/' || r == '|' })
+	case strings.Contains(cell, ", "):
+		parts = strings.Split(cell, ", ")
+	case commas == 1 && (strings.Contains(cell, ".") || cell == "0,0"):
+		parts = strings.Split(cell, ",")
+	case commas == 3:
+		pieces := strings.Split(cell, ",")
+		parts = []string{pieces[0] + "," + pieces[1], pieces[2] + "," + pieces[3]}
+	default:
+		parts = strings.FieldsFunc(cell, unicode.IsSpace)
+	}
+	if len(parts) != 2 {
+		return "", "", false
+	}
+	first, second = strings.TrimSpace(parts[0]), strings.TrimSpace(parts[1])
+	_, firstOK := parseDegrees(first)
+	_, secondOK := parseDegrees(second)
+	return first, second, firstOK && secondOK
+}
+
+// parseDegrees reads a latitude or a longitude. These never reach a thousand,
+// so a point or a comma is always the decimal mark.
+func parseDegrees(cell string) (float64, bool) {
+	sign := 1.0
+	if n := len(cell); n > 1 && strings.IndexByte("NSEW", cell[n-1]) >= 0 && cell[0] != '-' {
+		if cell[n-1] == 'S' || cell[n-1] == 'W' {
+			sign = -1
+		}
+		cell = strings.TrimSpace(cell[:n-1])
+	}
+	n, ok := parseNumber(strings.TrimSuffix(cell, "°"))
+	return sign * n.value, ok
+}

@@ -1,0 +1,108 @@
+package table
+
+import (
+	"math"
+	"slices"
+)
+
+// selectRows leaves out a row of totals, rows without a position, and rows
+// outside the area.
+func (r *reader) selectRows() error {
+	r.dropped = make([]bool, len(r.rows))
+	if last := len(r.rows) - 1; r.lastSaysTotal {
+		if slices.ContainsFunc(r.columns, (*column).endsWithSum) {
+			r.drop(last, "totals")
+		} else {
+			r.warnf("%s looks like a row of totals, but is no sum of the rows above, so it is read as data", r.position(last))
+		}
+	}
+	if len(r.columns) == 0 || !r.columns[0].place {
+		if r.Spec.Located && r.Area != nil {
+			r.warnf("the table has no coordinates, so the area leaves none of its rows out")
+		}
+		return nil
+	}
+	first, second := r.columns[0], r.columns[1]
+	var unplaced []int
+	for row := range r.rows {
+		if !r.dropped[row] && math.IsNaN(first.numbers[row]+second.numbers[row]) {
+			unplaced = append(unplaced, row)
+		}
+	}
+	for _, c := range r.columns[:2] {
+		if err := r.checkRead(c); err != nil {
+			return err
+		}
+	}
+	if len(unplaced) > 0 && r.PlacesOptional && r.Area == nil {
+		r.notef("the coordinates are not used, as %s has none", r.position(unplaced[0]))
+		r.columns = r.columns[2:]
+		return nil
+	}
+	for _, row := range unplaced {
+		r.drop(row, "no coordinates")
+	}
+	if len(unplaced) > 0 {
+		r.warnf("%s left out for lack of coordinates (first on %s)", count(len(unplaced), "row is", "rows are"), r.position(unplaced[0]))
+	}
+	if r.Area == nil {
+		return nil
+	}
+	if first.degrees {
+		return r.keepArea(first.numbers, second.numbers, true)
+	}
+	return r.keepArea(second.numbers, first.numbers, false)
+}
+
+func (r *reader) drop(row int, reason string) {
+	r.dropped[row] = true
+	r.leaveOut(reason, int(r.rows[row].line))
+}
+
+// endsWithSum reports whether the last number is the sum of the others, as far
+// as a spreadsheet would show it.
+func (c *column) endsWithSum() bool {
+	last := len(c.numbers) - 1
+	sum, terms := 0.0, 0
+	for _, value := range c.numbers[:max(last, 0)] {
+		if !math.IsNaN(value) && value != 0 {
+			sum, terms = sum+value, terms+1
+		}
+	}
+	return terms > 1 && math.Abs(c.numbers[last]-sum) <= 1e-3*math.Abs(sum)
+}
+
+func (r *reader) keepArea(north, east []float64, degrees bool) error {
+	box := r.Area
+	wraps := degrees && box[1] > 0 && box[3] < 0 // across the 180th meridian
+	if box[1] > box[3] && !wraps {
+		return r.file.Errorf(0, "the area has west (%v) beyond east (%v); the order is south, west, north, east", box[1], box[3])
+	}
+	inside := func(north, east float64) bool {
+		return north >= box[0] && north <= box[2] && (east >= box[1] && east <= box[3] || wraps && (east >= box[1] || east <= box[3]))
+	}
+	var swapped []int
+	kept := 0
+	for row := range r.rows {
+		switch {
+		case r.dropped[row]:
+		case inside(north[row], east[row]):
+			kept++
+		case degrees && north[row] == 0 && east[row] == 0:
+			r.drop(row, "at 0,0, outside the area")
+		default:
+			r.drop(row, "outside the area")
+			if degrees && inside(east[row], north[row]) {
+				swapped = append(swapped, row)
+			}
+		}
+	}
+	if len(swapped) > 0 && kept == 0 {
+		return r.file.Errorf(0, "no row is in the area, but %s with latitude and longitude swapped; check the columns, and that the area is south, west, north, east",
+			count(len(swapped), "would be", "would be"))
+	}
+	if len(swapped) > 0 {
+		r.warnf("%s outside the area would be inside with latitude and longitude swapped (first on %s)", count(len(swapped), "row", "rows"), r.position(swapped[0]))
+	}
+	return nil
+}

@@ -60,6 +60,11 @@ func (o *Oracle) Steepness(s *Sample) float64 {
 	return newBundle(o, s, nil).step(stretch(Scaled(long, o.Spans(s.Decision)))).gap
 }
 
+// RelativeSteepness is Steepness as a share of the cost's size.
+func (o *Oracle) RelativeSteepness(s *Sample) float64 {
+	return o.Steepness(s) / max(math.Abs(s.Cost), o.Problem.ObjectiveScale, 1e-100)
+}
+
 func (d *Descent) restart(reach float64) {
 	spans := d.oracle.Spans(d.Current.Decision)
 	d.metric.reset(spans, 0.2/max(d.oracle.slope(d.Current), 1e-3*d.size()))

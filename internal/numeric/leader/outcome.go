@@ -1,0 +1,49 @@
+package leader
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/gsesim/gsesim/framework"
+)
+
+// Ending is why a search stopped at its point.
+type Ending struct {
+	Status    framework.Status
+	Message   string
+	Witnesses []framework.Witness
+}
+
+// Ending is how a search ends that stopped on this verdict.
+func (v Verdict) Ending() Ending {
+	if v.Passed() {
+		return Ending{framework.Converged, fmt.Sprintf("stationarity %.2g ≤ %.2g", v.Stationarity, Tolerance), v.Witnesses}
+	}
+	return Ending{framework.Stalled, fmt.Sprintf("no step improves the objective, yet stationarity %.2g > %.2g", v.Stationarity, Tolerance), v.Witnesses}
+}
+
+// Conclude makes the outcome of a search that stopped at a sample. It leaves the
+// lane there, for the certificate to start from.
+func (o *Oracle) Conclude(ctx context.Context, at *Sample, ending Ending) (framework.Outcome, error) {
+	_, err := o.Ask(ctx, framework.Query{Decision: at.Decision, Lane: o.Query.Lane})
+	if len(at.Decision) == 0 {
+		ending.Message = "the game has no leader, so the answer is the followers' equilibrium"
+	}
+	return framework.Outcome{
+		Status: ending.Status, Message: ending.Message, Witnesses: ending.Witnesses, Responses: o.Responses,
+		Point: framework.Point{Decision: at.Decision, Concept: framework.Stackelberg},
+	}, err
+}
+
+// Abandon makes the outcome of a search that an error ended. An error that is a
+// finding about the game becomes a status.
+func Abandon(err error, responses int) (framework.Outcome, error) {
+	statuses := map[framework.ErrorKind]framework.Status{
+		framework.ErrInfeasible: framework.Infeasible, framework.ErrUnbounded: framework.Unbounded, framework.ErrNoEquilibrium: framework.Stalled,
+	}
+	if finding, ok := errors.AsType[*framework.Error](err); ok && statuses[finding.Kind] != "" {
+		return framework.Outcome{Status: statuses[finding.Kind], Message: finding.Error(), Responses: responses}, nil
+	}
+	return framework.Outcome{}, err
+}

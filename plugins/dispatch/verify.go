@@ -1,0 +1,148 @@
+package main
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/numeric/parallel"
+)
+
+const (
+	// gapTolerance is relative to Σ w_congestion·count over the vehicles' choices.
+	// Distances and prices stay out of that scale: they can dwarf the congestion,
+	// which alone settles the counts.
+	gapTolerance = 1e-8
+	// violationTolerance is relative to the limit, or to one vehicle if that is more.
+	violationTolerance = 1e-8
+)
+
+// verify checks the outcome against the game's definition. Every vehicle is
+// tried at every station, with none of the solve's shortcuts.
+func (o *outcome) verify(concept framework.Concept) framework.Verification {
+	v := framework.Verification{Objective: o.missedBy(o.count), Violation: o.violation()}
+	gaps, scales := make([]float64, len(o.shares)), make([]float64, len(o.shares))
+	parallel.For(len(o.shares), func(k int) {
+		marginal, buffer := make([]float64, o.stations.size), make([]float64, o.roads.width)
+		for row := range o.shares[k].vehicles {
+			i, stations, shares := o.shares[k].row(row)
+			for m, distance := range o.roads.row(i, buffer)[:len(marginal)] {
+				marginal[m] = o.unitCost(i, distance, o.price[m], o.count[m])
+			}
+			for j, m := range stations {
+				marginal[m] += o.vehicles.wCongestion[i] * shares[j]
+				scales[k] += o.vehicles.wCongestion[i] * shares[j] * (o.count[m] + shares[j])
+			}
+			if concept == framework.Nash {
+				gaps[k] += o.gainAlone(i, marginal, stations, shares)
+			} else {
+				gaps[k] += o.gainAtShadowPrices(i, marginal, stations, shares)
+			}
+		}
+	})
+	for k, gap := range gaps {
+		v.FollowerGap.Value += gap
+		v.FollowerGap.Tolerance += gapTolerance * scales[k]
+	}
+	for m := range o.capacityPrice {
+		v.FollowerGap.Value += slackWorth(o.capacityPrice[m], o.stations.capacity[m], o.count[m]) +
+			slackWorth(o.energyPrice[m], o.stations.energyLimit[m], o.energy[m])
+	}
+	// With the vehicles standing still, prices do not enter the objective at all.
+	v.Stationarity.Tolerance = gapTolerance
+	return v
+}
+
+// slackWorth is a limit's part of the gap. Only a multiplier that is not negative
+// gives a bound.
+func slackWorth(multiplier, limit, used float64) float64 {
+	switch {
+	case multiplier == 0:
+		return 0
+	case multiplier < 0:
+		return math.Inf(1)
+	}
+	return multiplier * math.Abs(limit-used)
+}
+
+// gainAtShadowPrices is a vehicle's part of the gap. By weak duality,
+//
+//	max_z F·(x − z) ≤ Σ_i (G_i·x_i − min_m G_im) + Σ multiplier·slack,
+//
+// where G = F + ν + E·μ, for any multipliers ν, μ ≥ 0.
+func (o *outcome) gainAtShadowPrices(vehicle int, marginal []float64, stations []int32, shares []float64) float64 {
+	least, energy := math.Inf(1), o.vehicles.energy[vehicle]
+	for m := range marginal {
+		marginal[m] += o.capacityPrice[m] + energy*o.energyPrice[m]
+		if marginal[m] < least {
+			least = marginal[m]
+		}
+	}
+	gain := 0.0
+	for j, m := range stations {
+		gain += shares[j] * (marginal[m] - least)
+	}
+	return gain
+}
+
+// gainAlone is a vehicle's first-order gain from moving alone: it fills the
+// cheapest stations with what room the others leave.
+func (o *outcome) gainAlone(vehicle int, marginal []float64, stations []int32, shares []float64) float64 {
+	own, dearest := map[int]float64{}, math.Inf(-1)
+	for j, m := range stations {
+		own[int(m)], dearest = shares[j], max(dearest, marginal[m])
+	}
+	var cheaper []int
+	for m, cost := range marginal {
+		if cost <= dearest {
+			cheaper = append(cheaper, m)
+		}
+	}
+	slices.SortFunc(cheaper, func(a, b int) int { return cmp.Compare(marginal[a], marginal[b]) })
+	gain, left := 0.0, 1.0
+	for _, m := range cheaper {
+		share := min(left, own[m]+max(0, o.room(vehicle, m)))
+		gain += (own[m] - share) * (marginal[m] - dearest)
+		left -= share
+	}
+	return max(0, gain)
+}
+
+// room is the further share of a vehicle that a station can take.
+func (o *outcome) room(vehicle, m int) float64 {
+	room := o.stations.capacity[m] - o.count[m]
+	if energy := o.vehicles.energy[vehicle]; energy > 0 {
+		room = min(room, (o.stations.energyLimit[m]-o.energy[m])/energy)
+	}
+	return room
+}
+
+// violation is the worst violation. Its tolerance is scaled so that it passes
+// only if every constraint is within its own.
+func (o *outcome) violation() framework.Measure {
+	worst, share := 0.0, 0.0
+	note := func(excess, size float64) {
+		worst, share = max(worst, excess), max(share, excess/(violationTolerance*size))
+	}
+	listed := 0
+	o.eachVehicle(func(_ int, _ []int32, shares []float64) {
+		sum := 0.0
+		for _, x := range shares {
+			sum += x
+			note(-x, 1)
+		}
+		note(math.Abs(sum-1), 1)
+		listed++
+	})
+	note(math.Abs(float64(o.vehicles.size-listed)), 1)
+	for m, price := range o.price {
+		note(o.count[m]-o.stations.capacity[m], max(1, o.count[m]))
+		note(o.energy[m]-o.stations.energyLimit[m], max(o.energyUnit, o.energy[m]))
+		note(max(o.priceMin-price, price-o.priceMax), max(math.Abs(price), 1/largest))
+	}
+	if share == 0 {
+		return framework.Measure{Tolerance: violationTolerance}
+	}
+	return framework.Measure{Value: worst, Tolerance: worst / share}
+}

@@ -1,0 +1,47 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/numeric/leader"
+	"github.com/gsesim/gsesim/internal/version"
+)
+
+type solver struct{}
+
+func (solver) Describe() framework.Description {
+	return framework.Description{
+		Name: "newton", Version: version.Version,
+		Summary: "Newton descents with smoothing and restarts: the default",
+		Help: "Each descent rounds off the followers' corners and sharpens them step by step, with Newton steps " +
+			"where the game gives curvature and quasi-Newton steps elsewhere. Seeded restarts go on while they " +
+			"disagree, within a budget that falls as the game grows. The best optimum is then refined and checked.",
+		Needs: []framework.Capability{framework.CanGradient},
+		Parameters: []framework.Parameter{
+			{Name: "effort", Kind: framework.KindNumber, Default: 1.0, Range: framework.Between(0, 1e4), Help: "factor on the budget for restarts; 0 makes one descent"},
+			{Name: "max_iterations", Kind: framework.KindInteger, Default: 10000, Range: framework.Between(0, 1e9), Help: "stop after this many improvements"},
+		},
+	}
+}
+
+func (solver) Solve(ctx context.Context, game framework.Instance, task framework.Task) (framework.Outcome, error) {
+	s := newSearch(game, task)
+	best, ending, err := s.run(ctx)
+	if errors.Is(err, errLimit) {
+		best, err = s.recorded, nil
+		ending = leader.Ending{Status: framework.Limit, Message: fmt.Sprintf("reached max_iterations, %d", s.iterations-1)}
+	}
+	if err != nil {
+		return leader.Abandon(err, s.responses())
+	}
+	outcome, err := s.lanes[0].Conclude(ctx, best, ending)
+	outcome.Responses = s.responses()
+	if ending.Status != framework.Limit && len(best.Decision) > 0 {
+		outcome.Optima = s.optima.report(best)
+		outcome.Message += fmt.Sprintf("; best of %d descents", s.descents)
+	}
+	return outcome, err
+}

@@ -1,0 +1,245 @@
+package figure
+
+import (
+	"cmp"
+	"image"
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+const (
+	// mostFollowerDots is the number of followers beyond which they are binned.
+	mostFollowerDots = 10_000
+	// mostLabelled is the number of sites in view up to which each is labelled.
+	mostLabelled = 30
+)
+
+// view draws a window of a map into a frame, at one scale in both directions.
+type view struct {
+	*siteMap
+	c      draw.Canvas
+	window window
+	// zoom is the length on the canvas of a unit of the plane.
+	zoom float64
+	// visible lists the sites in the window, the largest first.
+	visible []int
+	// widest is the radius of the scale's largest amount.
+	widest vg.Length
+}
+
+// newView shows at least the wanted window, and fills the frame with what is around it.
+func newView(m *siteMap, frame draw.Canvas, wanted window) *view {
+	v := &view{siteMap: m, c: frame}
+	inside := 0
+	for _, p := range m.sites {
+		if wanted.holds(p) {
+			inside++
+		}
+	}
+	width, height := float64(frame.Size().X), float64(frame.Size().Y)
+	v.widest = vg.Length(min(max(0.3*math.Sqrt(width*height/float64(max(inside, 1))), 13), 27))
+	border := 2 * (float64(v.widest) + 6)
+	v.zoom = min((width-border)/wanted.x.length(), (height-border)/wanted.y.length())
+	if !drawable(v.zoom) {
+		v.zoom = width / max(1, math.Abs(wanted.x.low), math.Abs(wanted.y.low))
+	}
+	around := func(s span, length float64) span {
+		return span{s.middle() - length/v.zoom/2, s.middle() + length/v.zoom/2}
+	}
+	v.window = window{around(wanted.x, width), around(wanted.y, height)}
+	for site, p := range m.sites {
+		if at, reach := v.place(p), v.reach(site); v.window.holds(p) &&
+			(wanted.holds(p) || frame.Contains(box(at, reach, reach).Min) && frame.Contains(box(at, reach, reach).Max)) {
+			v.visible = append(v.visible, site)
+		}
+	}
+	slices.SortStableFunc(v.visible, func(a, b int) int { return cmp.Compare(v.radius(m.outcomes[b]), v.radius(m.outcomes[a])) })
+	return v
+}
+
+func (v *view) place(p point) vg.Point {
+	return v.c.Center().Add(vg.Point{
+		X: vg.Length((p.x - v.window.x.middle()) * v.zoom),
+		Y: vg.Length((p.y - v.window.y.middle()) * v.zoom),
+	})
+}
+
+// radius gives a disc an area in proportion to its amount, but keeps it in sight.
+func (v *view) radius(amount float64) vg.Length {
+	if !drawable(amount) || v.scale.largest <= 0 {
+		return v.widest / 3
+	}
+	return v.widest * vg.Length(min(max(math.Sqrt(max(amount, 0)/v.scale.largest), 0.12), 3))
+}
+
+// reach is the radius of a site's disc or ring, whichever is larger.
+func (v *view) reach(site int) vg.Length {
+	if target := v.table.target.Numbers[site]; target > 0 {
+		return max(v.radius(v.outcomes[site]), v.radius(target))
+	}
+	return v.radius(v.outcomes[site])
+}
+
+func (v *view) colour(site int) color.NRGBA { return shade(v.scale.decisions.share(v.decisions[site])) }
+
+func (v *view) draw() {
+	fill(v.c, land, v.c.Rectangle.Path())
+	if len(v.followers) > mostFollowerDots {
+		v.c.DrawImage(v.c.Rectangle, v.density())
+	}
+	v.drawFlows()
+	if len(v.followers) <= mostFollowerDots {
+		v.drawFollowers()
+	}
+	v.drawSites()
+	if len(v.visible) <= mostLabelled && !v.crowded() {
+		v.drawLabels()
+	}
+	v.drawScaleBar()
+	stroke(v.c, rule, 1, v.c.Rectangle.Path())
+}
+
+func (v *view) drawFollowers() {
+	const mostRound = 500
+	var specks vg.Path
+	for _, p := range v.followers {
+		switch {
+		case !v.window.holds(p):
+		case len(v.followers) <= mostRound:
+			fill(v.c, muted, circle(v.place(p), 2.2))
+		default:
+			specks = append(specks, box(v.place(p), 0.65, 0.65).Path()...)
+		}
+	}
+	fill(v.c, faded(muted, 0.55), specks)
+}
+
+// density bins the followers, and darkens each bin by the root of its count.
+func (v *view) density() image.Image {
+	const binSize, darkest = 4, 0.5
+	columns, rows := int(v.c.Size().X/binSize), int(v.c.Size().Y/binSize)
+	counts := make([]int, columns*rows)
+	for _, p := range v.followers {
+		if v.window.holds(p) {
+			column := min(max(int(v.window.x.share(p.x)*float64(columns)), 0), columns-1)
+			row := min(max(int((1-v.window.y.share(p.y))*float64(rows)), 0), rows-1)
+			counts[row*columns+column]++
+		}
+	}
+	most := float64(max(slices.Max(counts), 1))
+	picture := image.NewNRGBA(image.Rect(0, 0, columns, rows))
+	for i, count := range counts {
+		picture.SetNRGBA(i%columns, i/columns, blend(land, muted, darkest*math.Sqrt(float64(count)/most)))
+	}
+	return picture
+}
+
+func (v *view) drawFlows() {
+	heaviest := 0.0
+	for _, f := range v.flows {
+		heaviest = max(heaviest, f.weight)
+	}
+	opacity, width := 0.6, 2.0
+	if len(v.flows) > 150 {
+		opacity, width = 0.3, 1.4
+	}
+	for _, f := range v.flows {
+		// Flows that only pass through a close-up would bury what it is there to show.
+		if share := f.weight / heaviest; share > 1e-3 && v.window.holds(f.from) && v.window.holds(v.sites[f.site]) {
+			pen := draw.LineStyle{Color: faded(v.colour(f.site), opacity), Width: vg.Length(0.3 + width*share)}
+			v.c.StrokeLines(pen, []vg.Point{v.place(f.from), v.place(v.sites[f.site])})
+		}
+	}
+}
+
+func (v *view) drawSites() {
+	ring, ringWidth := ink, vg.Length(1.2)
+	if len(v.visible) > mostLabelled {
+		ring, ringWidth = faded(ink, 0.55), 0.6
+	}
+	for _, site := range v.visible {
+		at, radius := v.place(v.sites[site]), v.radius(v.outcomes[site])
+		fill(v.c, white, circle(at, radius+ringWidth))
+		fill(v.c, v.colour(site), circle(at, radius))
+		if surface, ok := v.c.Canvas.(*svgSurface); ok {
+			surface.tip(at, radius+1, v.describe(site))
+		}
+	}
+	for _, site := range v.visible {
+		if target := v.table.target.Numbers[site]; target > 0 {
+			at, radius := v.place(v.sites[site]), v.radius(target)
+			if radius < v.radius(v.outcomes[site])-ringWidth {
+				stroke(v.c, faded(white, 0.7), 2.5*ringWidth, circle(at, radius))
+			}
+			stroke(v.c, ring, ringWidth, circle(at, radius))
+		}
+	}
+}
+
+// drawLabels puts each site's id on the side of it where it covers least.
+func (v *view) drawLabels() {
+	style := aligned(bold(lettering(ink), textSize), draw.XCenter)
+	var taken []vg.Rectangle
+	for _, site := range v.visible {
+		taken = append(taken, box(v.place(v.sites[site]), 0.85*v.reach(site), 0.85*v.reach(site)))
+	}
+	for _, site := range v.visible {
+		label := fit(style, v.table.ids[site], 90)
+		halfWidth, halfHeight := style.Width(label)/2+3, vg.Length(7)
+		best, least := vg.Point{}, vg.Length(math.Inf(1))
+		for _, side := range []vg.Point{{X: 1}, {X: -1}, {Y: 1}, {Y: -1}, {X: .8, Y: .8}, {X: -.8, Y: .8}, {X: .8, Y: -.8}, {X: -.8, Y: -.8}} {
+			gap := v.reach(site) + 2
+			at := v.place(v.sites[site]).Add(vg.Point{X: side.X * (gap + halfWidth), Y: side.Y * (gap + halfHeight)})
+			plate := box(at, halfWidth, halfHeight)
+			cost := 10 * (overlap(plate, plate) - overlap(plate, v.c.Rectangle))
+			for _, other := range taken {
+				cost += overlap(plate, other)
+			}
+			if cost < least-1e-6 {
+				best, least = at, cost
+			}
+		}
+		taken = append(taken, box(best, halfWidth, halfHeight))
+		fill(v.c, faded(white, 0.85), box(best, halfWidth, halfHeight).Path())
+		v.c.FillText(style, best, label)
+	}
+}
+
+func overlap(a, b vg.Rectangle) vg.Length {
+	return max(0, min(a.Max.X, b.Max.X)-max(a.Min.X, b.Min.X)) * max(0, min(a.Max.Y, b.Max.Y)-max(a.Min.Y, b.Min.Y))
+}
+
+func (v *view) drawScaleBar() {
+	distance := roundStep(float64(v.c.Size().X) / v.zoom / 12)
+	label := tickLabel(distance)
+	if v.geographic {
+		label += " km"
+	}
+	left := v.c.Min.Add(vg.Point{X: 10, Y: 9})
+	right := left.Add(vg.Point{X: vg.Length(distance * v.zoom)})
+	up := vg.Point{Y: 4}
+	v.c.StrokeLines(draw.LineStyle{Color: muted, Width: 1}, []vg.Point{left.Add(up), left, right, right.Add(up)})
+	v.c.FillText(lettering(muted), right.Add(vg.Point{X: 5, Y: 2}), label)
+}
+
+// outline marks where another view lies in this one.
+func (v *view) outline(w window) {
+	corners := []vg.Point{
+		v.place(point{w.x.low, w.y.low}), v.place(point{w.x.high, w.y.low}),
+		v.place(point{w.x.high, w.y.high}), v.place(point{w.x.low, w.y.high}),
+	}
+	v.c.StrokeLines(draw.LineStyle{Color: ink, Width: 1}, v.c.ClipLinesXY(append(corners, corners[0]))...)
+}
+
+func (v *view) caption(text string) {
+	style := aligned(lettering(ink), draw.XCenter)
+	halfWidth := style.Width(text)/2 + 6
+	at := vg.Point{X: v.c.Min.X + halfWidth, Y: v.c.Max.Y - 10}
+	fill(v.c, white, box(at, halfWidth, 10).Path())
+	v.c.FillText(style, at, text)
+	stroke(v.c, ink, 1, v.c.Rectangle.Path())
+}

@@ -42,20 +42,28 @@ type Run struct {
 	followerIDs []string
 }
 
-// Find looks up the runs that a user wants to see together, each once.
-func Find(ctx context.Context, store *storage.Store, names []string) ([]*storage.Run, error) {
+// Loader is [Load], or something that remembers what it returned.
+type Loader func(ctx context.Context, store *storage.Store, stored *storage.Run) (*Run, error)
+
+// LoadNamed loads the runs that a user wants to see together, each once.
+func LoadNamed(ctx context.Context, store *storage.Store, names []string, load Loader) ([]*Run, error) {
 	if len(names) > mostRuns {
 		return nil, badInput("at most %d runs can be shown together, not %d", mostRuns, len(names))
 	}
-	var runs []*storage.Run
+	var runs []*Run
 	for _, name := range names {
-		found, err := store.Find(ctx, name)
+		stored, err := store.Find(ctx, name)
 		if err != nil {
 			return nil, err
 		}
-		if !slices.ContainsFunc(runs, func(r *storage.Run) bool { return r.ID == found.ID }) {
-			runs = append(runs, found)
+		if slices.ContainsFunc(runs, func(r *Run) bool { return r.ID == stored.ID }) {
+			continue
 		}
+		r, err := load(ctx, store, stored)
+		if err != nil {
+			return nil, err
+		}
+		runs = append(runs, r)
 	}
 	return runs, nil
 }
@@ -70,7 +78,8 @@ func Load(ctx context.Context, store *storage.Store, stored *storage.Run) (*Run,
 			return nil, err
 		}
 		r.sample(iterates)
-		if len(iterates) < batch {
+		// A live run may store iterates faster than they are read.
+		if len(iterates) < batch || r.Status == framework.Running && r.Recorded > r.Iterations {
 			break
 		}
 	}

@@ -11,17 +11,16 @@ import (
 // shelf keeps the latest finished runs loaded, so that stepping through a large
 // one does not read its tables again and again.
 type shelf struct {
-	store *storage.Store
 	// turn lets one load go on at a time, which bounds the memory. It guards runs.
 	turn chan struct{}
 	runs []*figure.Run
 }
 
-func newShelf(store *storage.Store) *shelf {
-	return &shelf{store: store, turn: make(chan struct{}, 1)}
+func newShelf() *shelf {
+	return &shelf{turn: make(chan struct{}, 1)}
 }
 
-func (s *shelf) load(ctx context.Context, stored *storage.Run) (*figure.Run, error) {
+func (s *shelf) load(ctx context.Context, store *storage.Store, stored *storage.Run) (*figure.Run, error) {
 	const kept = 8
 	select {
 	case s.turn <- struct{}{}:
@@ -34,7 +33,7 @@ func (s *shelf) load(ctx context.Context, stored *storage.Run) (*figure.Run, err
 		fresh.Run = stored // whose tags may have changed
 		return &fresh, nil
 	}
-	run, err := figure.Load(ctx, s.store, stored)
+	run, err := figure.Load(ctx, store, stored)
 	if err == nil && !stored.Finished.IsZero() {
 		s.runs = slices.Insert(s.runs[:min(len(s.runs), kept-1)], 0, run)
 	}

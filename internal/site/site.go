@@ -30,7 +30,7 @@ type site struct {
 }
 
 func routes(store *storage.Store) http.Handler {
-	s := &site{store: store, runs: newShelf(store)}
+	s := &site{store: store, runs: newShelf()}
 	mux := http.NewServeMux()
 	mux.Handle("GET /{$}", view(s.list))
 	mux.Handle("GET /compare", view(s.compare))
@@ -127,15 +127,9 @@ func (s *site) compare(w *reply, r *http.Request) error {
 }
 
 func (s *site) show(ctx context.Context, w io.Writer, names []string) error {
-	stored, err := figure.Find(ctx, s.store, names)
+	runs, err := figure.LoadNamed(ctx, s.store, names, s.runs.load)
 	if err != nil {
 		return err
-	}
-	runs := make([]*figure.Run, len(stored))
-	for i := range stored {
-		if runs[i], err = s.runs.load(ctx, stored[i]); err != nil {
-			return err
-		}
 	}
 	return page.Runs(w, runs)
 }
@@ -150,7 +144,7 @@ func (s *site) siteMap(w *reply, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	run, err := s.runs.load(ctx, stored)
+	run, err := s.runs.load(ctx, s.store, stored)
 	if err != nil {
 		return err
 	}

@@ -69,7 +69,7 @@ func (s *Store) Find(ctx context.Context, name string) (*Run, error) {
 		return nil, err
 	}
 	if len(runs) == 0 {
-		return nil, notFound{badInput("there are no runs in %s", s)}
+		return nil, notFound("there are no runs in %s", s)
 	}
 	return runs[0], nil
 }
@@ -228,7 +228,7 @@ func (s *Store) Table(ctx context.Context, id int64, name string) (*framework.Ta
 				return err
 			}
 		}
-		return notFound{badInput("run %d has no table %q; it has %s", id, name, strings.Join(r.tableNames(), ", "))}
+		return notFound("run %d has no table %q; it has %s", id, name, strings.Join(r.tableNames(), ", "))
 	})
 	return table, err
 }

@@ -250,7 +250,10 @@ func (rec *record) decode() (*Run, error) {
 		}
 	}
 	for _, t := range rec.tables {
-		if t.Scope == scopeResult {
+		switch t.Scope {
+		case scopeModel:
+			r.ModelHash = t.Hash
+		case scopeResult:
 			l, err := t.legend()
 			if err != nil {
 				return nil, err

@@ -59,8 +59,9 @@ type Run struct {
 	// [NewRun] sets these from the [Spec].
 
 	Game, Solver string
-	// Model is the name of the model file, if there is one.
-	Model string
+	// Model and ModelHash are the name of the model file and the hash of its
+	// text, if there is one.
+	Model, ModelHash string
 	// Parameters and Options hold an [Input] in place of each table.
 	Parameters, Options framework.Values
 	Seed                int64
@@ -117,16 +118,15 @@ func NewRun(spec Spec) *Run {
 		Started: now(), Status: framework.Running,
 		Objective: math.NaN(), StartObjective: math.NaN(),
 	}
-	modelHash := ""
 	if spec.Model != nil {
 		r.Model = spec.Model.Name
 		text := &framework.Table{Columns: []framework.Column{{Name: "text", Texts: []string{spec.Model.Text}}}}
 		r.inputs = append(r.inputs, attach(scopeModel, scopeModel, text))
-		modelHash = r.inputs[0].hash
+		r.ModelHash = r.inputs[0].hash
 	}
 	r.Parameters = r.detach(scopeParameter, spec.Parameters, spec.Origins)
 	r.Options = r.detach(scopeOption, spec.Options, nil)
-	r.Instance, r.Fingerprint = identify(r, modelHash)
+	r.Instance, r.Fingerprint = identify(r)
 	return r
 }
 

@@ -99,8 +99,8 @@ func (row *settingRow) value(tables []tableRow) (any, error) {
 
 // identify hashes what defines a run's instance, and what defines the whole run.
 // A table counts by its content, wherever it came from.
-func identify(r *Run, modelHash string) (instance, fingerprint string) {
-	d := newDigest().texts(r.Game, modelHash, strconv.FormatInt(r.Seed, 10))
+func identify(r *Run) (instance, fingerprint string) {
+	d := newDigest().texts(r.Game, r.ModelHash, strconv.FormatInt(r.Seed, 10))
 	add := func(scope string, values framework.Values) {
 		for _, row := range settingRows(scope, values) {
 			if input, isTable := values[row.Name].(Input); isTable {

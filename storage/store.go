@@ -203,6 +203,9 @@ func (s *Store) explain(err error) error {
 	if err == nil || errors.As(err, &usage) || errors.Is(err, ErrAltered) {
 		return err
 	}
+	if errors.Is(err, ErrNoDatabase) {
+		return refusal{badInput("database %s: %v", s, err), err}
+	}
 	if cause := s.backend.diagnose(err); cause != nil {
 		return fmt.Errorf("database %s: %w (%w)", s, cause, err)
 	}
@@ -213,9 +216,16 @@ func badInput(format string, args ...any) error {
 	return framework.Errorf(framework.ErrBadInput, "", format, args...)
 }
 
-// notFound is bad input that is also an ErrNotFound.
-type notFound struct{ error }
+// refusal is bad input that is also one of the errors above.
+type refusal struct {
+	error
+	sentinel error
+}
 
-func (e notFound) Unwrap() []error { return []error{e.error, ErrNotFound} }
+func (e refusal) Unwrap() []error { return []error{e.error, e.sentinel} }
 
-func (s *Store) noRun(id int64) error { return notFound{badInput("there is no run %d in %s", id, s)} }
+func notFound(format string, args ...any) error {
+	return refusal{badInput(format, args...), ErrNotFound}
+}
+
+func (s *Store) noRun(id int64) error { return notFound("there is no run %d in %s", id, s) }

@@ -53,7 +53,7 @@ func FromFlags(flag string, arguments []string) ([]Setting, error) {
 		}
 		list = append(list, Setting{Key: key, Value: node, fromFlag: true})
 	}
-	return wholeFirst(list), nil
+	return WholeFirst(list), nil
 }
 
 // isInline tells a YAML mapping or list from a path such as "[old] trips.csv".
@@ -70,11 +70,11 @@ func FromMapping(mapping *yamldoc.Node, dir string) ([]Setting, error) {
 	for _, entry := range entries {
 		list = append(list, Setting{Key: entry.Key.Value, Value: entry.Value, Place: entry.Key.Place(), Dir: dir})
 	}
-	return wholeFirst(list), err
+	return WholeFirst(list), err
 }
 
-// wholeFirst keeps a whole value from wiping out the dotted keys beside it.
-func wholeFirst(list []Setting) []Setting {
+// WholeFirst keeps a whole value from wiping out the dotted keys beside it.
+func WholeFirst(list []Setting) []Setting {
 	slices.SortStableFunc(list, func(a, b Setting) int {
 		return cmp.Compare(strings.Count(a.Key, "."), strings.Count(b.Key, "."))
 	})

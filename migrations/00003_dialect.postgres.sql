@@ -15,3 +15,9 @@ SELECT t.run_id, t.name AS table_name, c.first_row + e.n - 1 AS row_index, c.nam
 FROM run_tables t JOIN chunks c ON c.hash = t.hash,
      json_array_elements_text(c.cells::json) WITH ORDINALITY AS e (value, n)
 WHERE t.scope = 'result';
+
+-- The tables that queued runs need, until the queue is empty.
+CREATE TABLE queue_inputs (
+    hash TEXT PRIMARY KEY,
+    body BYTEA NOT NULL
+);

@@ -1,0 +1,135 @@
+package listing
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/suggest"
+	"github.com/gsesim/gsesim/storage"
+)
+
+// OverSeeds names the keys that put runs together only if they differ in nothing
+// but the seed.
+func OverSeeds(runs []*storage.Run) []string {
+	return slices.Concat([]string{"game"}, Used(runs, "model"), Varying(runs), []string{"solver"})
+}
+
+// Group puts together the runs that agree in every key. Groups come in the order
+// of their first runs.
+func Group(runs []*storage.Run, keys []string) [][]*storage.Run {
+	var groups [][]*storage.Run
+	places := map[string]int{}
+	for _, r := range runs {
+		label := ""
+		for _, key := range keys {
+			label += fmt.Sprintf("%q", identity(r, key))
+		}
+		if _, seen := places[label]; !seen {
+			places[label], groups = len(groups), append(groups, nil)
+		}
+		groups[places[label]] = append(groups[places[label]], r)
+	}
+	return groups
+}
+
+// Arrange sorts a summary by some of its columns, downwards after a minus and
+// with blanks last, and keeps at most limit rows, or all if limit is zero.
+func Arrange(table *framework.Table, order []string, limit int) error {
+	var names []string
+	for _, column := range table.Columns {
+		names = append(names, column.Name)
+	}
+	rows := make([]int, table.Len())
+	for i := range rows {
+		rows[i] = i
+	}
+	for _, key := range slices.Backward(order) {
+		name, downwards := strings.CutPrefix(strings.TrimSpace(key), "-")
+		column := cmp.Or(table.Column(name), table.Column(name+"_mean"))
+		if column == nil {
+			return framework.Errorf(framework.ErrBadInput, "sort", "the groups have no column %s%s", suggest.Quote(name), suggest.Hint(name, names))
+		}
+		sign := 1
+		if downwards {
+			sign = -1
+		}
+		slices.SortStableFunc(rows, func(i, j int) int {
+			if len(column.Texts) > 0 {
+				return sign * cmp.Compare(column.Texts[i], column.Texts[j])
+			}
+			x, y := column.Numbers[i], column.Numbers[j]
+			if math.IsNaN(x) || math.IsNaN(y) {
+				return cmp.Compare(y, x) // which takes NaN for the least
+			}
+			return sign * cmp.Compare(x, y)
+		})
+	}
+	rows = rows[:min(len(rows), cmp.Or(limit, len(rows)))]
+	for i, column := range table.Columns {
+		table.Columns[i].Numbers, table.Columns[i].Texts = pick(column.Numbers, rows), pick(column.Texts, rows)
+	}
+	return nil
+}
+
+func pick[T any](cells []T, rows []int) (picked []T) {
+	for i := 0; i < len(rows) && len(cells) > 0; i++ {
+		picked = append(picked, cells[rows[i]])
+	}
+	return picked
+}
+
+// Summary has a row for each group: its keys, its counts, and the means over the
+// runs that ended at a point of their own accord or at a limit.
+func Summary(groups [][]*storage.Run, keys []string) *framework.Table {
+	firsts := make([]*storage.Run, len(groups))
+	for i, group := range groups {
+		firsts[i] = group[0]
+	}
+	table := Table(firsts, keys)
+	for _, name := range []string{"runs", "converged", "averaged", "objective_mean", "objective_se", "iterations_mean", "seconds_mean"} {
+		table.Columns = append(table.Columns, framework.Column{Name: name})
+	}
+	for _, group := range groups {
+		var converged float64
+		var objectives, iterations, seconds []float64
+		for _, r := range group {
+			if r.Status == framework.Converged {
+				converged++
+			}
+			unfinished := r.Status == framework.Limit || r.Status == framework.Stalled
+			if r.Status == framework.Converged || unfinished && !math.IsNaN(r.Objective) {
+				objectives = append(objectives, r.Objective)
+				iterations, seconds = append(iterations, float64(r.Iterations)), append(seconds, r.Seconds)
+			}
+		}
+		for k, cell := range []float64{
+			float64(len(group)), converged, float64(len(objectives)),
+			mean(objectives), standardError(objectives), mean(iterations), mean(seconds),
+		} {
+			column := &table.Columns[len(keys)+k]
+			column.Numbers = append(column.Numbers, cell)
+		}
+	}
+	return table
+}
+
+func mean(values []float64) float64 {
+	sum := 0.0
+	for _, value := range values {
+		sum += value
+	}
+	return sum / float64(len(values))
+}
+
+// standardError is that of the mean, s/√n, and NaN for fewer than two values.
+func standardError(values []float64) float64 {
+	n, centre, squares := float64(len(values)), mean(values), 0.0
+	for _, value := range values {
+		squares += (value - centre) * (value - centre)
+	}
+	return math.Sqrt(squares / (n - 1) / n)
+}

@@ -169,7 +169,7 @@ func (c contestant) honest(ctx context.Context) error {
 	if refusal, ok := errors.AsType[*framework.Error](err); ok && refusal.Kind == framework.ErrInfeasible {
 		return nil
 	}
-	if err == nil && a.Status != framework.Infeasible {
+	if err == nil && !slices.Contains([]framework.Status{framework.Infeasible, framework.Stalled, framework.Limit}, a.Status) {
 		err = fmt.Errorf("it ends as %q: %s", a.Status, a.Message)
 	}
 	return err

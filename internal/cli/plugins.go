@@ -28,7 +28,7 @@ func newPluginsCommand() *cobra.Command {
 		Long: `Every game and solver is a program named gsesim-game-NAME or gsesim-solver-NAME.
 They are sought beside gsesim, then on GSESIM_PLUGIN_PATH, then on PATH.`,
 	}
-	cmd.AddCommand(newPluginsListCommand(), newPluginsShowCommand())
+	cmd.AddCommand(newPluginsListCommand(), newPluginsShowCommand(), newPluginsNewCommand())
 	return cmd
 }
 

@@ -11,7 +11,7 @@ PROGRAMS := gsesim $(GAMES:%=gsesim-game-%) $(SOLVERS:%=gsesim-solver-%)
 BUILD     = $(GO) build -buildvcs=false -ldflags '-s -w -X github.com/gsesim/gsesim/internal/version.Version=$(VERSION)'
 RELEASE   = gsesim-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
 
-.PHONY: build run test soak install dist lint generate clean always
+.PHONY: build run paper test soak install dist lint generate clean always
 
 build: $(PROGRAMS:%=$(BIN)/%)
 
@@ -25,6 +25,14 @@ $(BIN)/gsesim-solver-%: always
 
 run: build
 	$(BIN)/gsesim run --game dispatch --solver pigd
+
+# The paper's Table 1, from nothing each time. Status 3 is let through: the table
+# counts the runs that converged, and the others are named below it.
+paper: build
+	rm -rf paper
+	mkdir paper
+	$(BIN)/gsesim sweep examples/sweeps/paper.yaml --db paper/runs.db || [ $$? = 3 ]
+	$(BIN)/gsesim sweep examples/sweeps/paper.yaml --db paper/runs.db --csv >paper/table1.csv 2>/dev/null || [ $$? = 3 ]
 
 test: build
 	GSESIM_TEST_BIN="$(abspath $(BIN))" $(GO) test $(RACE) -count=1 ./...

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -61,7 +62,7 @@ func Start(ctx context.Context, kind wire.Kind, name string) (*Plugin, error) {
 		SyncStdout:       p.process.output,
 		SyncStderr:       p.process.output,
 		RunnerFunc: func(_ hclog.Logger, template *exec.Cmd, _ string) (runner.Runner, error) {
-			p.process.cmd.Env = template.Env
+			p.process.cmd.Env = slices.DeleteFunc(template.Env, opensDatabase)
 			return p.process, nil
 		},
 	})
@@ -163,4 +164,12 @@ func (p *Plugin) Close() {
 func (p *Plugin) Kill() {
 	p.process.kill(errDismissed)
 	p.Close()
+}
+
+// opensDatabase tells the entries of the environment that may hold the database's
+// password, which is none of a plugin's business.
+func opensDatabase(entry string) bool {
+	name, value, _ := strings.Cut(entry, "=")
+	return name == "GSESIM_DB" || name == "PGPASSWORD" || name == "PGSSLPASSWORD" ||
+		strings.HasPrefix(value, "postgres://") || strings.HasPrefix(value, "postgresql://")
 }

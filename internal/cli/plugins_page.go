@@ -3,7 +3,6 @@ package cli
 import (
 	"fmt"
 	"io"
-	"math"
 	"strconv"
 	"strings"
 
@@ -69,16 +68,18 @@ func columnEntries(spec *framework.TableSpec) (columns []parameterEntry) {
 	return columns
 }
 
+// rangeText leaves out a bound so large that it only guards against overflow.
 func rangeText(r framework.Range) string {
+	const vast = 1e20
 	var parts []string
-	if r.Min != nil && !math.IsInf(*r.Min, 0) {
+	if r.Min != nil && *r.Min > -vast {
 		relation := "at least "
 		if r.Open {
 			relation = "above "
 		}
 		parts = append(parts, relation+terminal.Number(*r.Min))
 	}
-	if r.Max != nil && !math.IsInf(*r.Max, 0) {
+	if r.Max != nil && *r.Max < vast {
 		parts = append(parts, "at most "+terminal.Number(*r.Max))
 	}
 	return strings.Join(parts, ", ")
@@ -114,7 +115,7 @@ func (p pluginPage) print(w io.Writer) error {
 	var b strings.Builder
 	terminal.Say(&b, "%s %s, a %s: %s\n%s", p.Name, p.Version, p.Kind, p.Summary, p.Path)
 	if p.Help != "" {
-		terminal.Say(&b, "\n%s", strings.TrimSpace(p.Help))
+		terminal.Say(&b, "\n%s", terminal.Wrap(strings.TrimSpace(p.Help), ""))
 	}
 	if len(p.Needs) > 0 {
 		terminal.Say(&b, "\nNeeds of a game: %s", strings.Trim(fmt.Sprint(p.Needs), "[]"))
@@ -129,7 +130,7 @@ func (p pluginPage) print(w io.Writer) error {
 	for _, entry := range p.Parameters {
 		terminal.Say(&b, "  %s (%s)", entry.Name, entry.traits())
 		if entry.Help != "" {
-			terminal.Say(&b, "      %s", entry.Help)
+			terminal.Say(&b, "%s", terminal.Wrap(entry.Help, "      "))
 		}
 		for _, column := range entry.Columns {
 			terminal.Say(&b, "      - %s", strings.TrimSuffix(fmt.Sprintf("%s (%s): %s", column.Name, column.traits(), column.Help), ": "))

@@ -133,10 +133,11 @@ func (p *resultPage) variables(decision []float64) (lines []string) {
 }
 
 func (p *resultPage) table(t *framework.Table) {
-	// Coordinates are for maps, and would crowd out the results.
+	// Coordinates, and columns without a figure, would crowd out the results.
 	shown := *t
 	shown.Columns = slices.DeleteFunc(slices.Clone(t.Columns), func(c framework.Column) bool {
-		return slices.Contains([]framework.Role{framework.RoleX, framework.RoleY, framework.RoleLatitude, framework.RoleLongitude}, c.Role)
+		blank := len(c.Numbers) > 0 && !slices.ContainsFunc(c.Numbers, func(x float64) bool { return !math.IsNaN(x) })
+		return blank || slices.Contains([]framework.Role{framework.RoleX, framework.RoleY, framework.RoleLatitude, framework.RoleLongitude}, c.Role)
 	})
 	p.WriteString("\n")
 	_ = terminal.Head(p, &shown, shownRows)

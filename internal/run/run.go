@@ -37,6 +37,7 @@ func (r *Runner) Run(ctx context.Context, q Request) (Result, error) {
 	if a.game == nil || isRefusal(loadErr) {
 		return Result{}, loadErr
 	}
+	loaded := time.Now()
 	// An interrupted run is still recorded, so its solver must be known.
 	if err := a.chooseSolver(context.WithoutCancel(ctx)); err != nil {
 		return Result{}, err
@@ -54,6 +55,9 @@ func (r *Runner) Run(ctx context.Context, q Request) (Result, error) {
 	var storeErr error
 	if r.Store != nil {
 		a.recorder, storeErr = r.Store.Begin(context.WithoutCancel(ctx), a.run)
+	}
+	if !a.deadline.IsZero() {
+		a.deadline = a.deadline.Add(time.Since(loaded)) // waiting for the solver and the database is not solving
 	}
 
 	if loadErr != nil {

@@ -47,6 +47,25 @@ func Lines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
+// Wrap indents a text, and breaks its long lines between words.
+func Wrap(text, indent string) string {
+	const width = 80
+	var b strings.Builder
+	for line := range strings.Lines(text) {
+		b.WriteString(indent)
+		column := len(indent)
+		for word := range strings.SplitAfterSeq(line, " ") {
+			if column > len(indent) && column+utf8.RuneCountInString(strings.TrimSpace(word)) > width {
+				b.WriteString("\n" + indent)
+				column = len(indent)
+			}
+			b.WriteString(word)
+			column += utf8.RuneCountInString(word)
+		}
+	}
+	return strings.ReplaceAll(b.String(), " \n", "\n")
+}
+
 // Say writes an escaped message and a line end. It is for notes, warnings and
 // errors, whose own failure could be reported nowhere.
 func Say(w io.Writer, format string, args ...any) {

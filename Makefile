@@ -1,6 +1,7 @@
 GO      ?= go
 PREFIX  ?= /usr/local
 BIN     ?= bin
+DIST    ?= dist
 VERSION ?= $(shell sed -n 's/^var Version = "\(.*\)"/\1/p' internal/version/version.go)
 # RACE=-race runs the tests under the race detector.
 RACE    ?=
@@ -9,7 +10,12 @@ GAMES    := $(notdir $(wildcard $(addprefix plugins/,onetime dispatch model)))
 SOLVERS  := $(notdir $(wildcard $(addprefix plugins/,pigd proximal newton)))
 PROGRAMS := gsesim $(GAMES:%=gsesim-game-%) $(SOLVERS:%=gsesim-solver-%)
 BUILD     = $(GO) build -buildvcs=false -ldflags '-s -w -X github.com/gsesim/gsesim/internal/version.Version=$(VERSION)'
+TEST      = GSESIM_TEST_BIN="$(abspath $(BIN))" $(GO) test -count=1
+MODULES  := . $(dir $(wildcard examples/*/go.mod))
 RELEASE   = gsesim-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
+
+# SQLite is written in C. Without this, a missing compiler would show only at run time.
+export CGO_ENABLED = 1
 
 .PHONY: build run paper test soak install dist lint generate clean always
 
@@ -35,24 +41,27 @@ paper: build
 	$(BIN)/gsesim sweep examples/sweeps/paper.yaml --db paper/runs.db --csv >paper/table1.csv 2>/dev/null || [ $$? = 3 ]
 
 test: build
-	GSESIM_TEST_BIN="$(abspath $(BIN))" $(GO) test $(RACE) -count=1 ./...
+	for module in $(MODULES); do (cd $$module && $(TEST) $(RACE) ./...) || exit; done
 
 soak: build
-	GSESIM_TEST_BIN="$(abspath $(BIN))" $(GO) test -count=1 -v -run '^TestSoak$$' ./internal/endtoend -kills 200
+	$(TEST) -v -run '^TestSoak$$' ./internal/endtoend -kills 200
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"
-	install -m 755 $(PROGRAMS:%=$(BIN)/%) "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 $(PROGRAMS:%="$(BIN)/%") "$(DESTDIR)$(PREFIX)/bin"
 
 dist: build
-	rm -rf dist/$(RELEASE)
-	mkdir -p dist/$(RELEASE)
-	cp -R $(PROGRAMS:%=$(BIN)/%) LICENSE $(wildcard README.md docs examples) dist/$(RELEASE)
-	tar -C dist -czf dist/$(RELEASE).tar.gz $(RELEASE)
-	rm -rf dist/$(RELEASE)
+	rm -rf "$(DIST)/$(RELEASE)"
+	mkdir -p "$(DIST)/$(RELEASE)"
+	cp -R $(PROGRAMS:%="$(BIN)/%") LICENSE $(wildcard README.md docs examples) "$(DIST)/$(RELEASE)"
+	tar -C "$(DIST)" -czf "$(DIST)/$(RELEASE).tar.gz" $(RELEASE)
+	rm -rf "$(DIST)/$(RELEASE)"
 
+# Needs golangci-lint, ruff and mypy, which .ci/run installs.
 lint:
-	golangci-lint run ./...
+	for module in $(MODULES); do (cd $$module && golangci-lint run ./...) || exit; done
+	ruff check .
+	mypy --strict --ignore-missing-imports --allow-untyped-decorators $(filter-out bench/test_%,$(wildcard bench/*.py))
 
 clean:
 	rm -rf bin dist

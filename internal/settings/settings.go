@@ -7,6 +7,7 @@ package settings
 
 import (
 	"cmp"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -81,8 +82,12 @@ func WholeFirst(list []Setting) []Setting {
 	return list
 }
 
-// relativeTo is the path that a file in dir means.
+// relativeTo is the path that a file in dir means. No shell expands the ~ in a
+// file, and not every shell that in KEY=~/path.
 func relativeTo(dir, path string) string {
+	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
+		return filepath.Join(home, path[2:])
+	}
 	if dir == "" || filepath.IsAbs(path) {
 		return path
 	}

@@ -234,7 +234,11 @@ func (r *reader) describe() {
 		r.notef("left out %s", r.omissions())
 	}
 	if r.file.Legacy() {
-		r.notef("the text is not UTF-8 and was read as Windows-1252; if names look wrong, add a code page such as %s", suggest.Flag(r.Name+".encoding", "windows-1251"))
+		tell := r.notef
+		if slices.ContainsFunc(r.result.Table.Columns, func(c framework.Column) bool { return slices.ContainsFunc(c.Texts, looksGarbled) }) {
+			tell = r.warnf
+		}
+		tell("the text is not UTF-8 and was read as Windows-1252; if names look wrong, add a code page such as %s", suggest.Flag(r.Name+".encoding", "windows-1251"))
 	}
 	r.result.Notes = append(r.result.Notes, others...)
 }

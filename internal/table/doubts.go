@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/gsesim/gsesim/framework"
 	"github.com/gsesim/gsesim/internal/suggest"
@@ -32,6 +33,20 @@ func (r *reader) warnOfDoubts() {
 	if points, located := pointsOf(r.result.Table); located && r.Spec.Located {
 		r.warnOfStrays(points)
 	}
+}
+
+// looksGarbled finds three characters in a row beyond ASCII. Western languages
+// hardly have them, and other scripts read as Windows-1252 have little else.
+func looksGarbled(text string) bool {
+	run := 0
+	for _, char := range text {
+		if run++; char < utf8.RuneSelf {
+			run = 0
+		} else if run == 3 {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *reader) warnOfRepeats(ids []string) {

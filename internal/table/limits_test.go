@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -29,6 +30,7 @@ func TestLimits(t *testing.T) {
 		{name: "JSON nesting", content: `[{"x":` + strings.Repeat("[", 20_000), says: "depth"},
 		{name: "gzip bomb", content: zipped(t, "x,y,z\n") + strings.Repeat(zipped(t, "1,2,"+long[:1<<20]+"\n"), 3000), says: "200 times its packed size"},
 		{name: "workbook cell", content: sheetOf(long, 1), says: "limit of 4 MiB"},
+		{name: "one long text in many cells", content: book(t, "S", slices.Repeat([]any{long[:30_000]}, 200)), says: "limit of 4 MiB"},
 		{name: "workbook bomb", content: sheetOf(long, 26), says: "200 times its packed size"},
 	})
 }

@@ -19,21 +19,21 @@ const (
 // of returns the half of a point, or false if the cell is no point. Well-known
 // text and compass letters state their own order.
 func (h half) of(cell string) (string, bool) {
-	lat, lon, ok := splitPoint(cell)
+	first, second, ok := splitPoint(cell)
 	if !ok {
 		return "", false
 	}
 	lonFirst := h == latOfLonLat || h == lonOfLonLat
 	switch {
-	case isWellKnownText(cell), strings.ContainsAny(lon, "NS"):
+	case isWellKnownText(cell), strings.ContainsAny(second, "NS"):
 		lonFirst = true
-	case strings.ContainsAny(lat, "NS"):
+	case strings.ContainsAny(first, "NS"):
 		lonFirst = false
 	}
 	if wantLat := h == latOfLatLon || h == latOfLonLat; wantLat == lonFirst {
-		return lon, true
+		return second, true
 	}
-	return lat, true
+	return first, true
 }
 
 func isWellKnownText(cell string) bool { return len(cell) > 5 && strings.EqualFold(cell[:5], "POINT") }

@@ -20,6 +20,9 @@ func Read(q Request) (Result, error) {
 	return read(q, file)
 }
 
+// mostRemarks keeps a table of many columns from filling the screen.
+const mostRemarks = 12
+
 // reader is the state of one reading.
 type reader struct {
 	Request
@@ -65,6 +68,11 @@ func read(q Request, content io.Reader) (Result, error) {
 	}
 	r.warnOfDoubts()
 	r.describe()
+	for _, list := range []*[]string{&r.result.Notes, &r.result.Warnings} {
+		if rest := len(*list) - mostRemarks; rest > 1 {
+			*list = append((*list)[:mostRemarks], fmt.Sprintf("%s: and %d more like these", q.Name, rest))
+		}
+	}
 	return r.result, nil
 }
 

@@ -203,7 +203,8 @@ func TestBrokenFilesAreRefused(t *testing.T) {
 		{name: "range", content: "x,y,ports\n1,2,-1\n", says: "ports must be at least 0, not -1"},
 		{name: "projected", content: "lat,lon\n5400000,1\n", says: "as x and y"},
 		{name: "cut JSON", content: `{"features":[{"id":1},`, says: "cut short"},
-		{name: "bad JSON", content: `{"features":[{"id":1}}`, says: "not valid JSON at byte 22"},
+		{name: "bad JSON", content: "{\"features\":\n[\n{\"id\":1}}\n\n", says: "not valid JSON on line 3"},
+		{name: "JSON with a comment", content: "// stations\n[{\"x\":1}]", says: "not valid JSON on line 1"},
 		{name: "repeated JSON key", content: `[{"x":1,"x":2,"y":1}]`, says: "duplicate"},
 		{name: "JSON without records", content: `{"a":1}`, says: "no records"},
 		{name: "JSON lines", content: "{\"x\":1}\n{\"x\":2}\n", says: "one list"},
@@ -267,6 +268,7 @@ func TestMappingFilterAndArea(t *testing.T) {
 		{name: "GBFS docks", content: `{"data":{"stations":[{"station_id":7,"lat":1,"lon":2,"capacity":9}]}}`, table: "lat=[1] lon=[2] id=7 ports=[9]", says: "columns.capacity=capacity"},
 		{name: "GBFS docks as a limit", content: `{"data":{"stations":[{"station_id":7,"lat":1,"lon":2,"capacity":9}]}}`, options: with(mapped("capacity", "capacity")), table: "lat=[1] lon=[2] id=7 capacity=[9]"},
 		{name: "code page", content: encoded(t, charmap.Windows1251, "x,y,name\n1,2,Юг\n"), options: with(func(q *Request) { q.Source.Encoding = "cp1251" }), table: "x=[1] y=[2] name=Юг"},
+		{name: "code page guessed wrongly", content: "x,y,name\n1,2,\xc2\xe0\xf1\xee\n", table: "x=[1] y=[2] name=Âàñî", warns: "stations.encoding"},
 		{name: "code page guessed", content: "x,y,name\n1,2,S\xfcd\n", table: "x=[1] y=[2] name=Süd", says: "Windows-1252"},
 	})
 }

@@ -43,9 +43,9 @@ func (r *reader) conditions() ([]*condition, error) {
 	return all, nil
 }
 
-// canonical drops case, and the zeros that make 22.0 or 22,50 differ from 22 and 22.5.
+// canonical drops case, the kind of space, and the zeros that make 22.0 or 22,50 differ from 22 and 22.5.
 func canonical(value string) string {
-	value = strings.ToLower(cleanText(strings.TrimSpace(value)))
+	value = strings.ToLower(cleanText(strings.TrimSpace(strings.ReplaceAll(value, "\u00a0", " "))))
 	if strings.ContainsAny(value, ".,") {
 		if n, ok := parseNumber(value); ok && !n.open {
 			return plain(n.value)

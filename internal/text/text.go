@@ -19,7 +19,7 @@ import (
 )
 
 // errBinary is returned for data that holds NUL characters, as no text does.
-var errBinary = errors.New("this is not a text file")
+var errBinary = errors.New("this is not a text file: it holds NUL characters")
 
 const (
 	chunkSize     = 64 << 10

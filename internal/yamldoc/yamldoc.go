@@ -7,6 +7,7 @@ package yamldoc
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"strings"
@@ -87,13 +88,26 @@ func syntaxError(from *source, err error) error {
 	if strings.Contains(cause, "exceeded max depth") {
 		return framework.Errorf(framework.ErrBadInput, place, tooDeep, maxDepth)
 	}
-	for _, line := range from.lines {
-		if strings.HasPrefix(strings.TrimLeft(line, " "), "\t") && strings.Contains(cause, "cannot start any token") {
-			cause += " (indent with spaces, not tabs)"
+	for i, line := range from.lines {
+		if slip := slipIn(line); slip != "" {
+			cause += fmt.Sprintf(" (line %d %s)", i+1, slip)
 			break
 		}
 	}
 	return framework.Errorf(framework.ErrBadInput, place, "not valid YAML: %s", cause)
+}
+
+// slipIn names what typing or pasting has left in a line that YAML cannot take.
+func slipIn(line string) string {
+	switch line = strings.TrimLeft(line, " "); {
+	case strings.HasPrefix(line, "\t"):
+		return "must be indented with spaces, not tabs"
+	case strings.HasPrefix(line, "\u00a0"), strings.Contains(line, ":\u00a0"):
+		return "has a no-break space in place of a space"
+	case strings.HasPrefix(line, "```"):
+		return "is a code fence"
+	}
+	return ""
 }
 
 const tooDeep = "nested deeper than the limit of %d levels"

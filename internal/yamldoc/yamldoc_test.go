@@ -43,6 +43,7 @@ func TestRefusals(t *testing.T) {
 	for _, c := range []struct{ content, says string }{
 		{"a: 1\nb: 2\na: 3", `f:3:1: the key "a" is given twice, first at f:1:1`},
 		{"a:\n\tb: 1", "not tabs"},
+		{"a:\u00a01\nb: 2", "line 1 has a no-break space"},
 		{"a: 1\nb: [1,\nc: 2", "not valid YAML"},
 		{"a: 1\n---\nb: 2", "f:3:1: a second document"},
 		{"[1]: 2", "a name as the key"},

@@ -1,6 +1,7 @@
 package records
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -12,7 +13,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[{\]\[])`)
+// jsonStart also matches after comments or a code fence, so that they are refused as JSON.
+var jsonStart = regexp.MustCompile(`^\s*((//|#|\x60{3}).*\s*)*(\{\s*["}]|\[\s*[{\]\[])`)
 
 // listKeys are the keys under which GeoJSON, GBFS and plain exports keep records.
 var listKeys = []string{"features", "stations", "vehicles", "bikes", "data", "records", "results"}
@@ -53,7 +55,7 @@ func (f *File) openJSON(r io.Reader) error {
 	}
 	var syntax *jsontext.SyntacticError
 	if errors.As(err, &syntax) && !errors.Is(err, io.ErrUnexpectedEOF) {
-		return f.Errorf(0, "not valid JSON at byte %d: %v", syntax.ByteOffset+1, syntax.Err)
+		return f.Errorf(0, "not valid JSON on line %d: %v", t.lineAt(syntax.ByteOffset), syntax.Err)
 	} else if errors.Is(err, errRowSize) {
 		return errRowSize
 	} else if err != io.EOF {
@@ -66,6 +68,13 @@ func (f *File) openJSON(r io.Reader) error {
 	f.next = t.unpack()
 	f.Sample, err = firstRows(f.next)
 	return err
+}
+
+// lineAt is the line of an offset that the decoder has not yet passed.
+func (t *jsonTable) lineAt(offset int64) int {
+	unread := t.in.UnreadBuffer()
+	at := min(max(offset-t.in.InputOffset(), 0), int64(len(unread)))
+	return 1 + t.leash.lines - bytes.Count(unread[at:], []byte{'\n'})
 }
 
 // standard says what GeoJSON and GBFS mean by their keys. GBFS's capacity
@@ -160,6 +169,8 @@ func (t *jsonTable) readRecord() error {
 		return err
 	case t.held > maxHeldBytes:
 		return errHeld
+	case int64(len(t.rows))*int64(len(t.columns)) > maxBytes:
+		return errSize
 	case len(t.rows) > maxRows:
 		return errRows
 	}

@@ -1,6 +1,7 @@
 package records
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 
@@ -12,7 +13,7 @@ const (
 	maxRows     = 10_000_000 // blank ones included
 	maxColumns  = 16_384
 	maxRowBytes = 4 << 20 // and so on any one cell
-	maxBytes    = 2 << 30 // after decompression
+	maxBytes    = 2 << 30 // after decompression, and with blank or shared cells written out
 	// Past freeBytes, compressed data may not expand more than maxRatio times.
 	// Real tables expand 3 to 30 times.
 	freeBytes = 128 << 20
@@ -23,6 +24,7 @@ const (
 )
 
 var (
+	errSize    = fmt.Errorf("the data is larger than the limit of %s", text.Size(maxBytes))
 	errRows    = fmt.Errorf("more rows than the limit of %d", maxRows)
 	errColumns = fmt.Errorf("more columns than the limit of %d", maxColumns)
 	errRowSize = fmt.Errorf("a row or cell is longer than the limit of %s", text.Size(maxRowBytes))
@@ -33,7 +35,7 @@ var (
 func checkSize(size, packed uint64) error {
 	switch {
 	case size > maxBytes:
-		return fmt.Errorf("the data is larger than the limit of %s", text.Size(maxBytes))
+		return errSize
 	case size > freeBytes && size/maxRatio > packed:
 		return fmt.Errorf("decompressed, the data passes the limit of %s and %d times its packed size", text.Size(freeBytes), maxRatio)
 	}
@@ -69,6 +71,7 @@ func (m *meter) Read(p []byte) (int, error) {
 type leash struct {
 	source io.Reader
 	taken  int
+	lines  int // read in all, for messages
 }
 
 func (l *leash) slacken() { l.taken = 0 }
@@ -79,5 +82,6 @@ func (l *leash) Read(p []byte) (int, error) {
 	}
 	n, err := l.source.Read(p[:min(len(p), 64<<10)])
 	l.taken += n
+	l.lines += bytes.Count(p[:n], []byte{'\n'})
 	return n, err
 }

@@ -134,6 +134,16 @@ func (s *sheetRows) next() (Row, error) {
 			return Row{}, err
 		}
 	}
+	size := len(s.cells)
+	for _, cell := range s.cells {
+		size += len(cell.Text)
+	}
+	if size > maxRowBytes {
+		return Row{}, errRowSize
+	}
+	if s.book.written += int64(size); s.book.written > maxBytes {
+		return Row{}, errSize
+	}
 	return Row{s.number, s.cells}, nil
 }
 

@@ -22,6 +22,7 @@ type workbook struct {
 	sheets   []sheetEntry
 	texts    []string // shared by all sheets
 	isDate   []bool   // by style
+	written  int64    // the size that the rows so far would have as CSV
 	from1904 bool     // the year from which dates count, if not 1900
 }
 

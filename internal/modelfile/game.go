@@ -26,13 +26,14 @@ import (
 const (
 	maxSets       = 100
 	maxElements   = 1_000_000   // of one set
+	maxColumns    = 1_000       // of one table
 	maxOpen       = 16          // indices in use at one spot
 	maxVariables  = 2_000_000   // of all players together
 	maxSingled    = 1_000       // members of a population that is stated one by one
 	maxOperations = 1_000_000   // on variables, with a population counted once
 	maxSteps      = 100_000_000 // of arithmetic on data
 	maxCells      = 25_000_000  // numbers of data that are kept
-	maxChain      = 2_000       // definitions that wait for each other
+	maxChain      = 1_000       // definitions that wait for each other
 )
 
 // Game is the game that a model file describes.
@@ -50,7 +51,7 @@ func (Game) Describe(source *framework.ModelFile) (d framework.Description, err 
 	if source != nil {
 		f := read(source)
 		d.Summary = cmp.Or(strings.Join(strings.Fields(f.about), " "), d.Summary)
-		d.Parameters = f.parameters
+		d.Help, d.Parameters = "", f.parameters
 	}
 	return d, nil
 }

@@ -72,6 +72,7 @@ func (b *builder) layOut() *layout {
 
 func (b *builder) aggregateFigure(a *thing) figure {
 	f := figure{name: a.name, indices: a.indices}
+	b.keep(b.count(a.indices), func() string { return a.place })
 	if len(a.indices) == 1 && b.crowds[a.indices[0].set] != nil && a.takesAll(0) {
 		f.entries = []model.Expr{b.aggregate(a, frame{members: 1})}
 		return f
@@ -193,10 +194,12 @@ func (l *layout) listing(name, help string, figures []figure, at model.Solution)
 
 func (l *layout) setTable(t setTable, at model.Solution) framework.Table {
 	table := framework.Table{Name: t.set.name, Role: t.role}
+	taken := map[string]bool{}
 	add := func(c framework.Column) {
-		for table.Column(c.Name) != nil {
+		for taken[c.Name] {
 			c.Name += "_"
 		}
+		taken[c.Name] = true
 		table.Columns = append(table.Columns, c)
 	}
 	add(framework.Column{Name: "id", Role: framework.RoleID, Texts: l.labels(t.set)})

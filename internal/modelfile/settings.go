@@ -154,6 +154,8 @@ func (f *file) declareColumn(s *set, entry yamldoc.Entry) framework.Field {
 		check(entry.Key.Expected("a column's name"))
 	case name == "id" || s.located && slices.Contains(coordinates, name):
 		fail(entry.Key.Place(), "the column %s is read without being listed", name)
+	case len(s.columns) == maxColumns:
+		fail(entry.Key.Place(), "there are more columns than the limit of %d", maxColumns)
 	case s.column(name) != nil:
 		fail(entry.Key.Place(), "the column %s is listed twice", name)
 	}

@@ -65,6 +65,7 @@ func (c *calculator) labels(s *set) []string {
 func (c *calculator) position(s *set, label string) (int, string) {
 	const repeated = -1
 	if c.positions[s] == nil {
+		c.keep(8*c.size(s), s.node.Place) // a label takes the room of several numbers
 		found := map[string]int{}
 		for k, name := range c.labels(s) {
 			if found[name] == 0 {

@@ -118,7 +118,7 @@ func (a axis) ticks(s span, length vg.Length) []plot.Tick {
 			add(a.place(math.Pow10(power)), powerOfTen(power))
 		}
 	default:
-		step := roundStep(s.length() / 6)
+		step := roundStep(s.length() / 7)
 		if a.scale == whole {
 			step = max(step, 1)
 		}

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-const chartWidth, chartHeight vg.Length = sheetWidth / 3, 270
+const chartWidth, chartHeight vg.Length = sheetWidth / 3, 284
 
 // mark is how a series shows its points.
 type mark int

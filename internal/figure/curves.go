@@ -113,13 +113,13 @@ func oneLineIf(has bool) []string {
 func leaderObjective(runs []*Run, _ string) []Figure {
 	ch := curves{
 		title: "The leader's objective",
-		note: agreed(runs, "The runs differ in which way is better", func(r *Run) string {
+		note: agreed(runs, "The runs have different objectives", func(r *Run) string {
 			if r.Problem.Maximize {
-				return "Higher is better"
+				return "Maximised: " + cmp.Or(r.Problem.Objective, "higher is better")
 			}
-			return "Lower is better"
+			return "Minimised: " + cmp.Or(r.Problem.Objective, "lower is better")
 		}),
-		unit:  agreed(runs, "objective", func(r *Run) string { return r.Problem.Objective }),
+		unit:  "objective",
 		lines: func(r *Run) []string { return oneLineIf(r.Led()) },
 		value: func(_ *Run, it *framework.Iterate, _ int) float64 { return it.Objective },
 	}.chart(runs)
@@ -135,7 +135,13 @@ func leaderObjective(runs []*Run, _ string) []Figure {
 
 func leaderDecision(runs []*Run, _ string) []Figure {
 	return curves{
-		title: "The leader's decision", note: "One line for each entry",
+		title: "The leader's decision",
+		note: agreed(runs, "One line for each entry", func(r *Run) string {
+			if len(r.Entries()) == 1 {
+				return "At each iterate"
+			}
+			return ""
+		}),
 		unit:  agreed(runs, "decision", decisionName),
 		lines: (*Run).Entries,
 		value: func(_ *Run, it *framework.Iterate, i int) float64 { return entry(it.Decision, i) },
@@ -247,8 +253,9 @@ func meanObjective(runs []*Run, _ string) []Figure {
 }
 
 func convergence(runs []*Run, _ string) []Figure {
+	const rounding = 1e-13
 	ch := byIteration(runs)
-	ch.title, ch.note = "Convergence", "The solver's own estimates; zeros are left out"
+	ch.title, ch.note = "Convergence", "The solver's own estimates; mere rounding is left out"
 	ch.y = axis{label: "error", scale: decades}
 	measures := []struct {
 		name  string
@@ -262,6 +269,11 @@ func convergence(runs []*Run, _ string) []Figure {
 	for n, r := range runs {
 		for i, m := range measures {
 			s := series{name: m.name, xs: r.numbers, ys: r.along(m.value), mark: m.mark, colour: hue(i)}
+			for k, y := range s.ys {
+				if y < rounding {
+					s.ys[k] = math.NaN()
+				}
+			}
 			if len(runs) > 1 {
 				s.name, s.colour = fmt.Sprintf("%s, run %d", m.name, r.ID), hue(n)
 			}

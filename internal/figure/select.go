@@ -52,7 +52,7 @@ var Kinds = []Kind{
 	{"table", "the first result table, in a game without sites", Results, "a result table, and no sites", tableProfiles},
 	{"objective", "the leader's objective by iteration", Curves, "iterates of a game with a leader", leaderObjective},
 	{"decision", "the leader's decision by iteration", Curves, "iterates of a game with a leader", leaderDecision},
-	{"convergence", "stationarity, residual and violation by iteration", Curves, "an iterate with an error above zero", convergence},
+	{"convergence", "stationarity, residual and violation by iteration", Curves, "an iterate with an error above rounding", convergence},
 	{"follower-decision", "one follower's decision by iteration", Curves, smallGame, followerDecision},
 	{"follower-objective", "one follower's objective by iteration", Curves, smallGame, followerObjective},
 	{"each-objective", "each follower's objective, less its last value", Curves, smallGame, eachObjective},

@@ -47,7 +47,7 @@ func hue(i int) color.NRGBA {
 }
 
 // ramp runs from light to dark, so that it reads in grey and with any colour vision.
-var ramp = []uint32{0xfbd348, 0xf7963a, 0xe2555a, 0xa62f84, 0x54228f, 0x1b1d5c}
+var ramp = []uint32{0xf8c632, 0xf58f38, 0xe2555a, 0xb03585, 0x702c9c, 0x2f2f8f}
 
 // shade is the ramp's colour at a share of its length.
 func shade(share float64) color.NRGBA {

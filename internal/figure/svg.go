@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
@@ -16,11 +17,16 @@ type svgSurface struct {
 	tips strings.Builder
 }
 
-// tip shows a text while the pointer is over a disc.
-func (s *svgSurface) tip(centre vg.Point, radius vg.Length, text string) {
-	_, height := s.Size()
-	fmt.Fprintf(&s.tips, `<circle cx="%.1f" cy="%.1f" r="%.1f" fill="none" pointer-events="all"><title>%s</title></circle>`+"\n",
-		centre.X, height-centre.Y, radius, html.EscapeString(text))
+// tip shows a text while the pointer is over a disc, if the format is SVG.
+func tip(c vg.Canvas, centre vg.Point, radius vg.Length, text string) {
+	switch c := c.(type) {
+	case draw.Canvas:
+		tip(c.Canvas, centre, radius, text)
+	case *svgSurface:
+		_, height := c.Size()
+		fmt.Fprintf(&c.tips, `<circle cx="%.1f" cy="%.1f" r="%.1f" fill="none" pointer-events="all"><title>%s</title></circle>`+"\n",
+			centre.X, height-centre.Y, radius, html.EscapeString(text))
+	}
 }
 
 // Texts have their quotes escaped, so these patterns match attributes alone.

@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// mostFollowerDots is the number of followers beyond which they are binned.
-	mostFollowerDots = 10_000
+	// Followers are dots above the sites, specks below them, or beyond that binned.
+	mostFollowerDots, mostFollowerSpecks = 300, 10_000
 	// mostLabelled is the number of sites in view up to which each is labelled.
 	mostLabelled = 30
 )
@@ -42,6 +42,9 @@ func newView(m *siteMap, frame draw.Canvas, wanted window) *view {
 	}
 	width, height := float64(frame.Size().X), float64(frame.Size().Y)
 	v.widest = vg.Length(min(max(0.3*math.Sqrt(width*height/float64(max(inside, 1))), 13), 27))
+	if inside > 4*crowd {
+		v.widest = 10
+	}
 	border := 2 * (float64(v.widest) + 6)
 	v.zoom = min((width-border)/wanted.x.length(), (height-border)/wanted.y.length())
 	if !drawable(v.zoom) {
@@ -88,14 +91,17 @@ func (v *view) colour(site int) color.NRGBA { return shade(v.scale.decisions.sha
 
 func (v *view) draw() {
 	fill(v.c, land, v.c.Rectangle.Path())
-	if len(v.followers) > mostFollowerDots {
+	switch count := len(v.followers); {
+	case count > mostFollowerSpecks:
 		v.c.DrawImage(v.c.Rectangle, v.density())
+	case count > mostFollowerDots:
+		v.drawSpecks()
 	}
 	v.drawFlows()
-	if len(v.followers) <= mostFollowerDots {
-		v.drawFollowers()
-	}
 	v.drawSites()
+	if len(v.followers) <= mostFollowerDots {
+		v.drawDots()
+	}
 	if len(v.visible) <= mostLabelled && !v.crowded() {
 		v.drawLabels()
 	}
@@ -103,15 +109,19 @@ func (v *view) draw() {
 	stroke(v.c, rule, 1, v.c.Rectangle.Path())
 }
 
-func (v *view) drawFollowers() {
-	const mostRound = 500
+func (v *view) drawDots() {
+	for _, p := range v.followers {
+		if v.window.holds(p) {
+			fill(v.c, white, circle(v.place(p), 2.9))
+			fill(v.c, muted, circle(v.place(p), 2.2))
+		}
+	}
+}
+
+func (v *view) drawSpecks() {
 	var specks vg.Path
 	for _, p := range v.followers {
-		switch {
-		case !v.window.holds(p):
-		case len(v.followers) <= mostRound:
-			fill(v.c, muted, circle(v.place(p), 2.2))
-		default:
+		if v.window.holds(p) {
 			specks = append(specks, box(v.place(p), 0.65, 0.65).Path()...)
 		}
 	}
@@ -143,40 +153,42 @@ func (v *view) drawFlows() {
 	for _, f := range v.flows {
 		heaviest = max(heaviest, f.weight)
 	}
-	opacity, width := 0.6, 2.0
+	opacity, width := 0.7, 1.8
 	if len(v.flows) > 150 {
-		opacity, width = 0.3, 1.4
+		opacity, width = 0.3, 1.1
 	}
 	for _, f := range v.flows {
 		// Flows that only pass through a close-up would bury what it is there to show.
 		if share := f.weight / heaviest; share > 1e-3 && v.window.holds(f.from) && v.window.holds(v.sites[f.site]) {
-			pen := draw.LineStyle{Color: faded(v.colour(f.site), opacity), Width: vg.Length(0.3 + width*share)}
+			pen := draw.LineStyle{Color: faded(blend(v.colour(f.site), ink, 0.08), opacity), Width: vg.Length(0.3 + width*share)}
 			v.c.StrokeLines(pen, []vg.Point{v.place(f.from), v.place(v.sites[f.site])})
 		}
 	}
 }
 
 func (v *view) drawSites() {
-	ring, ringWidth := ink, vg.Length(1.2)
+	opacity, width := 1.0, vg.Length(1.2)
 	if len(v.visible) > mostLabelled {
-		ring, ringWidth = faded(ink, 0.55), 0.6
+		opacity, width = 0.6, 0.5
 	}
+	// Rings around discs go underneath, where they cannot hide a neighbour.
 	for _, site := range v.visible {
-		at, radius := v.place(v.sites[site]), v.radius(v.outcomes[site])
-		fill(v.c, white, circle(at, radius+ringWidth))
-		fill(v.c, v.colour(site), circle(at, radius))
-		if surface, ok := v.c.Canvas.(*svgSurface); ok {
-			surface.tip(at, radius+1, v.describe(site))
+		if ring := v.reach(site); ring > v.radius(v.outcomes[site])+width {
+			stroke(v.c, faded(ink, opacity), width, circle(v.place(v.sites[site]), ring))
 		}
 	}
 	for _, site := range v.visible {
-		if target := v.table.target.Numbers[site]; target > 0 {
-			at, radius := v.place(v.sites[site]), v.radius(target)
-			if radius < v.radius(v.outcomes[site])-ringWidth {
-				stroke(v.c, faded(white, 0.7), 2.5*ringWidth, circle(at, radius))
+		at, radius, colour := v.place(v.sites[site]), v.radius(v.outcomes[site]), v.colour(site)
+		fill(v.c, white, circle(at, radius+width/2))
+		fill(v.c, colour, circle(at, radius))
+		if target := v.table.target.Numbers[site]; target > 0 && v.radius(target) <= radius+width {
+			ring := ink
+			if v.radius(target) < radius-width && colour.G < 100 {
+				ring = white
 			}
-			stroke(v.c, ring, ringWidth, circle(at, radius))
+			stroke(v.c, faded(ring, opacity), width, circle(at, v.radius(target)))
 		}
+		tip(v.c, at, radius+1, v.describe(site))
 	}
 }
 
@@ -215,9 +227,9 @@ func overlap(a, b vg.Rectangle) vg.Length {
 
 func (v *view) drawScaleBar() {
 	distance := roundStep(float64(v.c.Size().X) / v.zoom / 12)
-	label := tickLabel(distance)
+	label := "distance " + tickLabel(distance)
 	if v.geographic {
-		label += " km"
+		label = tickLabel(distance) + " km"
 	}
 	left := v.c.Min.Add(vg.Point{X: 10, Y: 9})
 	right := left.Add(vg.Point{X: vg.Length(distance * v.zoom)})

@@ -80,7 +80,11 @@ func (r *reader) build(terms []*column) (framework.Column, error) {
 		return built, nil
 	}
 	if c.isText() {
-		r.notef("the column %s holds no numbers, and is not used", suggest.Quote(c.field.Name))
+		tell := r.notef
+		if c.guess {
+			tell = r.warnf
+		}
+		tell("the column %s holds no numbers, and is not used", suggest.Quote(r.headings[c.index].text))
 		return built, nil
 	}
 	for _, term := range terms {

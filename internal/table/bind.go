@@ -18,6 +18,7 @@ type binding struct {
 	part  half
 	place bool // one of a located table's two coordinates
 	extra bool // passed on under its own header
+	guess bool // an optional field, found under another name
 }
 
 // headerScore rates a cell as a header. A name counts least, since the lines
@@ -127,7 +128,9 @@ func (r *reader) bindField(field framework.Field, found map[string][]int) error 
 	case len(columns) > 1 && field.Text:
 		return framework.Errorf(framework.ErrBadInput, r.Name+".columns."+field.Name, "only numbers can be added up; name one column")
 	case len(columns) > 0:
-		r.bindings = append(r.bindings, binding{field: field, columns: columns})
+		_, mapped := r.Source.Columns[field.Name]
+		guess := !mapped && !field.Required && r.headings[columns[0]].bare != key(field.Name)
+		r.bindings = append(r.bindings, binding{field: field, columns: columns, guess: guess})
 	case field.Required:
 		column := cmp.Or(suggest.Nearest(field.Name, r.headers()), "COLUMN")
 		return r.file.Errorf(r.file.HeaderAt, "no column for %s among %s; name it with\n  %s",

@@ -178,5 +178,7 @@ func (r *reader) separatesThousands(c *column, mark byte, proofs map[byte]*cellA
 }
 
 // isText reports whether the column holds texts: by its field's wish, or as a
-// column that was to be passed on and has words but no number.
-func (c *column) isText() bool { return c.field.Text || c.extra && len(c.unread) > 0 && c.read == 0 }
+// column that nobody asked for by name and that has words but no number.
+func (c *column) isText() bool {
+	return c.field.Text || (c.extra || c.guess) && len(c.unread) > 0 && c.read == 0
+}

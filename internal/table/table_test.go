@@ -287,6 +287,7 @@ func TestDoubtsAreWarnedOf(t *testing.T) {
 		{name: "slip in a header", content: "x,y,capcity\n1,2,3\n", table: "x=[1] y=[2]", warns: "columns.capacity=capcity"},
 		{name: "one more word", content: "x,y,energy_limit_kwh\n1,2,3\n", table: "x=[1] y=[2]", warns: "columns.energy_limit=energy_limit_kwh"},
 		{name: "unrelated columns", content: "x,y,Gas Storage Capacity,Long Name,Location\n1,2,3,a,Main St\n", table: "x=[1] y=[2]"},
+		{name: "alias of another meaning", content: "x,y,Connectors\n1,2,Type 2\n", table: "x=[1] y=[2]", warns: `"Connectors" holds no numbers`},
 		{name: "word for a blank", content: "x,y,ports\n1,2,n/a\n", table: "x=[1] y=[2] ports=[NaN]", warns: "read as blank"},
 		{name: "short row", content: "x,y,ports\n1,2,3\n1,2\n", table: "x=[1 1] y=[2 2] ports=[3 NaN]", warns: "fewer cells", says: "ports is blank in 1 row"},
 		{name: "a station called Total", content: "name,x,y\nA,1,2\nB,1,2\nTotal,1,2\n", table: "x=[1 1 1] y=[2 2 2] name=A|B|Total", warns: "read as data"},

@@ -23,22 +23,22 @@ func (game) Describe(*framework.ModelFile) (framework.Description, error) {
 	stations := &framework.TableSpec{Countable: true, Located: true, LocatedUnless: "distances", Fields: []framework.Field{
 		id,
 		{Name: "name", Text: true, Help: "shown beside the id"},
-		{Name: "target", Range: amount, Help: "vehicles wanted; default: the fleet shared out by ports, or evenly"},
-		{Name: "ports", Range: amount, Help: "charging points"},
-		{Name: "energy_limit", Range: amount, Help: "most energy supplied; default: no limit"},
-		{Name: "capacity", Range: amount, Help: "most vehicles held; default: no limit"},
+		{Name: "target", Aliases: aliases["target"], Range: amount, Help: "vehicles wanted; default: the fleet shared out by ports, or evenly"},
+		{Name: "ports", Aliases: aliases["ports"], Range: amount, Help: "charging points"},
+		{Name: "energy_limit", Aliases: aliases["energy_limit"], Range: amount, Help: "most energy supplied; default: no limit"},
+		{Name: "capacity", Aliases: aliases["capacity"], Range: amount, Help: "most vehicles held; default: no limit"},
 	}}
 	vehicles := &framework.TableSpec{Countable: true, Located: true, LocatedUnless: "distances", Fields: []framework.Field{
 		id,
-		{Name: "energy", Range: amount, Help: "energy bought; default 0.6"},
-		{Name: "w_distance", Range: amount, Help: "weight of distance; default 0.3"},
-		{Name: "w_price", Range: amount, Help: "weight of the bill; default 0.3"},
-		{Name: "w_congestion", Range: positive, Help: "weight of the count at the station; default 0.3"},
+		{Name: "energy", Aliases: aliases["energy"], Range: amount, Help: "energy bought; default 0.6"},
+		{Name: "w_distance", Aliases: aliases["w_distance"], Range: amount, Help: "weight of distance; default 0.3"},
+		{Name: "w_price", Aliases: aliases["w_price"], Range: amount, Help: "weight of the bill; default 0.3"},
+		{Name: "w_congestion", Aliases: aliases["w_congestion"], Range: positive, Help: "weight of the count at the station; default 0.3"},
 	}}
 	distances := &framework.TableSpec{Rest: true, Fields: []framework.Field{
-		{Name: "vehicle", Text: true, Required: true, Help: "a vehicle's id"},
-		{Name: "station", Text: true, Help: "a station's id; without this column, each station has its own"},
-		{Name: "distance", Range: amount, Help: "road distance or travel time"},
+		{Name: "vehicle", Aliases: aliases["vehicle"], Text: true, Required: true, Help: "a vehicle's id"},
+		{Name: "station", Aliases: aliases["station"], Text: true, Help: "a station's id; without this column, each station has its own"},
+		{Name: "distance", Aliases: aliases["distance"], Range: amount, Help: "road distance or travel time"},
 	}}
 	return framework.Description{
 		Name: "dispatch", Version: version.Version,

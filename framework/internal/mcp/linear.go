@@ -1,0 +1,145 @@
+package mcp
+
+import (
+	"math"
+
+	"github.com/gsesim/gsesim/internal/numeric/dense"
+)
+
+// The Newton matrix is M = (J + pull)·P + c·(1 − P), where J is the rows'
+// Jacobian and the diagonal P is the derivative of the projection: 1 for a free
+// unknown, 0 at a bound, and in between when smoothed.
+
+// leastDiagonal, in scaled units, keeps the dense system nonsingular under ties
+// and redundant constraints.
+const leastDiagonal = 1e-14
+
+// diagonal is what M adds to J·P at one position.
+func (s *Solver) diagonal(k int) float64 {
+	d := s.scales.slope[k] * (1 - s.free[k])
+	if s.pulled {
+		d += s.stiffness[k] * s.free[k]
+	}
+	return d
+}
+
+// factor factors M at the present point. When damped it is a matrix for taking
+// steps, and may differ from M where that is singular.
+func (s *Solver) factor(damped bool) bool {
+	slopes, a := s.jacobian.Run(), &s.lu.A
+	a.Reset(s.system.core, s.system.core)
+	for n, e := range s.system.entries {
+		if e.row.core < 0 || e.column.core < 0 {
+			continue
+		}
+		for i, slope := range slopes[n] {
+			row, column := i*e.row.stride(), i*e.column.stride()
+			if p := s.free[e.column.offset+column]; p != 0 {
+				a.Data[(e.row.core+row)*a.Stride+e.column.core+column] += slope * p
+			}
+		}
+	}
+	s.raised = false
+	for _, f := range s.factors {
+		s.raised = f.eliminate(s, slopes, damped) || s.raised
+	}
+	for i, k := range s.coreIndex {
+		row := a.Row(i)
+		row[i] += s.diagonal(k) + leastDiagonal*s.scales.slope[k]*s.free[k]
+		for j := range row {
+			row[j] *= s.scales.weight[k]
+		}
+	}
+	return s.system.core == 0 || s.lu.Factor()
+}
+
+// divide overwrites x with M⁻¹x or M⁻ᵀx.
+func (s *Solver) divide(x []float64, transposed bool) {
+	for _, f := range s.factors {
+		f.forward(x, transposed)
+	}
+	for i, k := range s.coreIndex {
+		s.coreValues[i] = x[k]
+		if !transposed {
+			s.coreValues[i] *= s.scales.weight[k]
+		}
+	}
+	if len(s.coreIndex) > 0 && transposed {
+		s.lu.SolveTransposed(s.coreValues)
+	} else if len(s.coreIndex) > 0 {
+		s.lu.Solve(s.coreValues)
+	}
+	for i, k := range s.coreIndex {
+		x[k] = s.coreValues[i]
+		if transposed {
+			x[k] *= s.scales.weight[k]
+		}
+	}
+	for _, f := range s.factors {
+		f.backward(x, transposed)
+	}
+}
+
+// Linearize prepares [Solver.Adjoint] at the solution, and reports whether the
+// rows' derivatives exist there.
+func (s *Solver) Linearize() bool { return s.factor(false) }
+
+// Adjoint takes the gradient of some f in the leading unknowns, and returns the
+// ψ for which a change dR in the rows moves f by −ψ·dR. The result is valid
+// until the solver's next call.
+func (s *Solver) Adjoint(gradient []float64) []float64 {
+	right, psi, rest := s.base, s.direction, s.heading
+	clear(right)
+	for k, g := range gradient {
+		if s.free[k] != 0 {
+			right[k] = g * s.free[k]
+		}
+	}
+	copy(psi, right)
+	s.divide(psi, true)
+	for round := 0; s.raised && round < 2; round++ {
+		for k := range rest {
+			rest[k] = right[k] - s.diagonal(k)*psi[k]
+		}
+		s.eachEntry(func(row, column int, slope float64) {
+			if s.free[column] != 0 {
+				rest[column] -= slope * s.free[column] * psi[row]
+			}
+		})
+		s.divide(rest, true)
+		dense.AddScaled(psi, 1, rest)
+	}
+	return psi[:s.system.given]
+}
+
+// eachEntry visits the Jacobian as it was last computed.
+func (s *Solver) eachEntry(visit func(row, column int, slope float64)) {
+	for n, e := range s.system.entries {
+		rowStride, columnStride := e.row.stride(), e.column.stride()
+		for i, slope := range s.jacobian.Results[n] {
+			visit(e.row.offset+i*rowStride, e.column.offset+i*columnStride, slope)
+		}
+	}
+}
+
+// Degenerate reports, after [Solver.Linearize], whether the derivative depends on
+// a choice that rounding made: a constraint binds at no price, or the binding
+// ones are dependent.
+func (s *Solver) Degenerate() bool {
+	probe := s.direction
+	for k, z := range s.z {
+		near := 1e-11 * s.scales.size[k]
+		if s.Lower[k] < s.Upper[k] && (math.Abs(z-s.Lower[k]) < near || math.Abs(z-s.Upper[k]) < near) {
+			return true
+		}
+		probe[k] = s.scales.force[k] * generic(k)
+	}
+	s.divide(probe, false)
+	return !(s.lengthOf(probe) < 1e7)
+}
+
+// generic is a fixed sequence in [1, 2) with no simple relation among its terms.
+func generic(k int) float64 {
+	_, fraction := math.Modf(math.Sqrt(float64(k)+2.5) * 1e3)
+	return 1 + fraction
+}

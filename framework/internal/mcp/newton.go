@@ -1,0 +1,170 @@
+package mcp
+
+import (
+	"context"
+	"math"
+)
+
+// Residuals as shares of their rows' terms.
+const (
+	rounding   = 2e-14 // what a solve aims at
+	acceptable = 1e-11 // what it settles for if steps stop helping
+)
+
+// longestStep, in natural units, cuts the steps that a singular matrix gives.
+const longestStep = 1e3
+
+// newton iterates from z until the worst scaled residual is within the goal, or
+// is mere rounding if the goal is zero.
+func (s *Solver) newton(ctx context.Context, goal float64, steps int) bool {
+	if !s.evaluate() {
+		return false
+	}
+	leaps, short := 0, 0
+	if s.smoothing == 0 {
+		leaps = 4
+	}
+	for last := s.Steps + steps; ; {
+		if s.worst <= goal || goal == 0 && s.accurate(rounding) {
+			return true
+		}
+		settled, before := goal == 0 && s.accurate(acceptable), s.merit
+		if s.Steps >= last || ctx.Err() != nil || !s.aim(s.heading) {
+			return settled
+		}
+		copy(s.base, s.z)
+		if s.move(s.base, 1, s.heading) && s.merit < 0.5*before {
+			continue
+		}
+		if settled {
+			return s.move(s.base, 0, s.heading)
+		}
+		if s.merit < 0.99*before || s.leap(leaps, before) {
+			continue
+		}
+		leaps = 0
+		length, ok := s.backtrack(before)
+		if !ok && s.smoothing == 0 && s.system.Small() {
+			ok = s.crossCorner()
+		}
+		if length < 0.1 {
+			short++
+		}
+		if !ok || short > 2 && !s.system.Small() {
+			s.move(s.base, 0, s.heading)
+			return false
+		}
+	}
+}
+
+// aim computes the Newton step.
+func (s *Solver) aim(step []float64) bool {
+	s.Steps++
+	if !s.factor(true) {
+		return false
+	}
+	for k, r := range s.residual {
+		step[k] = -r
+	}
+	s.divide(step, false)
+	length := s.lengthOf(step)
+	if length > longestStep {
+		for k := range step {
+			step[k] *= longestStep / length
+		}
+	}
+	return finite(length)
+}
+
+// move goes a share of a step from a point, and evaluates the residual there.
+func (s *Solver) move(from []float64, share float64, step []float64) bool {
+	for _, u := range s.system.spans {
+		z, from, step := u.of(s.z), u.of(from), u.of(step)
+		if share == 0 || !u.OpenBelow && !u.OpenAbove {
+			for i, v := range from {
+				z[i] = v + share*step[i]
+			}
+			continue
+		}
+		for i, v := range from {
+			k := u.offset + i
+			lower, upper, size := s.Lower[k], s.Upper[k], s.scales.size[k]
+			if u.OpenBelow && (!u.OpenAbove || v-lower < upper-v) {
+				z[i] = approach(v, share*step[i], lower, size)
+			} else {
+				z[i] = -approach(-v, -share*step[i], -upper, size)
+			}
+			if u.OpenBelow && u.OpenAbove && v > lower && v < upper && (v-lower < upper-v) == (step[i] > 0) {
+				z[i] = min(max(z[i], v-0.9*(v-lower)), v+0.9*(upper-v))
+			}
+		}
+	}
+	return s.evaluate()
+}
+
+// approach moves z next to an open lower bound. It steps in the logarithm of the
+// distance, which is exact for the row log(z) and never crosses the bound.
+func approach(z, step, bound, size float64) float64 {
+	if !finite(bound) || z <= bound && step <= 0 {
+		return z + step
+	}
+	if z < bound {
+		return min(z+step, bound)
+	}
+	distance := z - bound + Inset(bound)
+	if math.Abs(step) < 1e-8*distance {
+		return z + step
+	}
+	next := min(distance*math.Exp(step/distance), max(distance+step, 0.01*size, 2*distance))
+	return max(bound, bound-Inset(bound)+next)
+}
+
+// leap goes on with full steps although the first made things worse, as that is
+// how an active-set method corrects its guess. It reports whether they paid off.
+func (s *Solver) leap(steps int, before float64) bool {
+	for range steps {
+		if !finite(s.merit) || !s.aim(s.direction) || !s.move(s.z, 1, s.direction) {
+			return false
+		}
+		if s.merit < 0.9*before {
+			return true
+		}
+	}
+	return false
+}
+
+// backtrack shortens the step from base until the merit falls.
+func (s *Solver) backtrack(before float64) (share float64, ok bool) {
+	for share = 0.5; share > 1e-4; share *= 0.4 {
+		if s.move(s.base, share, s.heading) && s.merit < (1-0.1*share)*before {
+			return share, true
+		}
+	}
+	return 0, false
+}
+
+// crossCorner follows the step from base to just past the first bound on its
+// way: one pivot of an active-set method. That is the way out where dependent
+// constraints bind, and the step only trades their multipliers.
+func (s *Solver) crossCorner() bool {
+	share, first, corner := math.Inf(1), -1, 0.0
+	for k, step := range s.heading {
+		if s.Lower[k] == s.Upper[k] {
+			continue
+		}
+		for side, bound := range [...]float64{s.Lower[k], s.Upper[k]} {
+			// A point on a bound is inside it, and crosses it only outwards.
+			onward := s.base[k] != bound || (step > 0) == (side == 1)
+			if t := (bound - s.base[k]) / step; t >= 0 && t < share && onward {
+				share, first, corner = t, k, bound
+			}
+		}
+	}
+	if first < 0 || share*s.lengthOf(s.heading) > longestStep {
+		return false
+	}
+	s.move(s.base, share, s.heading)
+	past := max(4e-16*math.Abs(corner), 1e-18*s.scales.size[first])
+	s.z[first] = corner + math.Copysign(past, s.heading[first])
+	return s.evaluate()
+}

@@ -1,0 +1,190 @@
+package mcp
+
+import (
+	"context"
+	"math"
+)
+
+// Outcome is how a search ended.
+type Outcome int
+
+// The outcomes.
+const (
+	Solved   Outcome = iota
+	Stuck            // or the context ended
+	Diverged         // an unknown other than a multiplier ran off to infinity
+)
+
+// Polish runs Newton's method on the exact problem from the present point.
+func (s *Solver) Polish(ctx context.Context) bool {
+	s.smoothing, s.pulled = 0, false
+	if s.system.Small() {
+		return s.newton(ctx, 0, 40)
+	}
+	return s.newton(ctx, 0, 20)
+}
+
+// Solve solves the exact problem from U, which may or may not be a good guess.
+func (s *Solver) Solve(ctx context.Context) Outcome {
+	if !s.Begin() {
+		return Stuck
+	}
+	first := State{z: s.saved}
+	s.Save(&first)
+	if s.Polish(ctx) {
+		return Solved
+	}
+	s.Restore(&first)
+	return s.SearchAfresh(ctx)
+}
+
+// Search solves the exact problem from a point that is too far for Polish.
+func (s *Solver) Search(ctx context.Context) Outcome { return s.follow(ctx, 0.03) }
+
+// SearchAfresh solves the exact problem after [Solver.Begin], trusting nothing
+// about the point but that the rows are defined there.
+func (s *Solver) SearchAfresh(ctx context.Context) Outcome {
+	const first = 0.3
+	for _, u := range s.system.spans {
+		for k := u.offset; k < u.offset+u.size; k++ {
+			if lower, upper := s.Lower[k], s.Upper[k]; lower < upper && !u.OpenBelow && !u.OpenAbove {
+				margin := min(0.1*s.scales.size[k], (upper-lower)/4)
+				inside := s.U[k]
+				if u.Multiplier || min(inside-lower, upper-inside) < 1e-3*margin {
+					inside = min(max(inside, lower+margin), upper-margin)
+				}
+				s.z[k] = unclip(inside, lower, upper, first*s.scales.width[k])
+			}
+		}
+	}
+	s.smoothing = first
+	return s.follow(ctx, first)
+}
+
+// follow solves ever less smoothed problems, from smoothing t on, until Newton's
+// method can finish. Each is also pulled towards the last one's solution, which
+// makes it solvable even if the problem has ties, or no solution at all.
+func (s *Solver) follow(ctx context.Context, t float64) Outcome {
+	s.project()
+	origin, reached := s.scales, 0.0
+	last := State{z: s.saved}
+	for failures, level := 0, 0; level < 60 && failures < 10 && ctx.Err() == nil; level++ {
+		s.Save(&last)
+		s.smoothing, s.pulled = t, true
+		for k, u := range s.U {
+			s.stiffness[k] = proximity * t * s.scales.slope[k]
+			s.pull[k] = s.stiffness[k] * u
+		}
+		steps := s.Steps
+		if !s.newton(ctx, max(0.05*t, 1e-13), 15) {
+			// Partial progress is kept, unless the smoothing itself left the domain.
+			if failures++; !finite(s.merit) {
+				s.Restore(&last)
+			}
+			if t *= 3; reached > 0 && failures < 4 {
+				t = math.Sqrt(t / 3 * reached)
+			}
+			continue
+		}
+		reached, steps = t, s.Steps-steps
+		if s.Enough != nil && s.Enough() {
+			return Solved
+		}
+		if far, multiplier := s.ranOff(origin); far && multiplier {
+			return Stuck
+		} else if far {
+			return Diverged
+		}
+		s.rescale(s.measure())
+		if t < 0.05 || s.system.Small() {
+			s.Save(&last)
+			if s.Polish(ctx) {
+				s.remeasure(&last)
+				return Solved
+			}
+			s.Restore(&last)
+		}
+		if t < 1e-13 {
+			break
+		}
+		if t *= 0.3; steps <= 3 {
+			t *= 0.3
+		}
+	}
+	return Stuck
+}
+
+// remeasure takes the scales from the solution, unless rows vanish there so
+// fast that it would no longer count as one.
+func (s *Solver) remeasure(spare *State) {
+	s.Save(spare)
+	s.rescale(s.measure())
+	if !s.evaluate() || !s.accurate(acceptable) {
+		s.Restore(spare)
+		s.evaluate()
+	}
+}
+
+// proximity is the stiffness of the pull, in natural units, at a smoothing of 1.
+const proximity = 0.3
+
+// ranOff reports whether an unknown has outgrown the scales that a search began
+// with, and whether a multiplier has, as happens when the constraints conflict.
+func (s *Solver) ranOff(origin *Scales) (far, multiplier bool) {
+	for _, u := range s.system.spans {
+		for k := u.offset; k < u.offset+u.size; k++ {
+			if math.Abs(s.U[k]) > 1e15*origin.size[k] && !u.OpenBelow && !u.OpenAbove || math.Abs(s.U[k]) > 1e15*max(1, origin.size[k]) {
+				far, multiplier = true, multiplier || u.Multiplier
+			}
+		}
+	}
+	return far, multiplier
+}
+
+// Smooth solves the problem with its corners rounded over a share t of the given
+// scales. Each constraint also yields to its multiplier, by a share t² of its
+// terms, so that there is a solution even where the constraints leave no room.
+func (s *Solver) Smooth(ctx context.Context, t float64, scales *Scales) bool {
+	s.rescale(scales)
+	last := State{z: s.saved}
+	s.Save(&last)
+	attempt := func(t, goal float64) bool {
+		s.smoothing, s.pulled = t, true
+		clear(s.pull)
+		clear(s.stiffness)
+		for _, u := range s.system.spans {
+			for k := u.offset; u.Multiplier && k < u.offset+u.size; k++ {
+				s.stiffness[k] = 0.1 * t * t * scales.slope[k]
+			}
+		}
+		return s.newton(ctx, goal, 25)
+	}
+	if attempt(t, 0) {
+		return true
+	}
+	// Come down from a rounder problem, which Newton's method solves from afar.
+	for _, from := range [...]float64{0.03, 0.5} {
+		s.Restore(&last)
+		level := max(from, t)
+		for level > t && attempt(level, 0.05*level) {
+			level *= 0.25
+		}
+		if level <= t && attempt(t, 0) {
+			return true
+		}
+	}
+	s.Restore(&last)
+	return false
+}
+
+// Tilt solves the problem again with the leading rows each shifted by about a
+// share of its scale. A solution that then jumps was one of many.
+func (s *Solver) Tilt(ctx context.Context, rows int, share float64) bool {
+	s.smoothing, s.pulled = 0, true
+	clear(s.stiffness)
+	clear(s.pull)
+	for k := range rows {
+		s.pull[k] = share * (generic(k) - 0.75) * s.scales.force[k]
+	}
+	return s.newton(ctx, 0, 40)
+}

@@ -169,8 +169,11 @@ func (r *Run) Entries() []string {
 
 // legend is the run's label, with its status unless it converged.
 func (r *Run) legend() string {
-	if r.Status == framework.Converged {
+	switch r.Status {
+	case framework.Converged:
 		return r.Label()
+	case framework.Limit:
+		return r.Label() + ", stopped at a limit"
 	}
 	return r.Label() + ", " + string(r.Status)
 }

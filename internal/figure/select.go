@@ -50,7 +50,7 @@ var Kinds = []Kind{
 	{"prices", "the leader's decision entry by entry, before and after", Results, "a leader with several variables", decisionProfile},
 	{"outcomes", "each site's outcome against its target, before and after", Results, "a result with sites", outcomeProfile},
 	{"table", "the first result table, in a game without sites", Results, "a result table, and no sites", tableProfiles},
-	{"objective", "the leader's objective by iteration", Curves, "iterates of a game with a leader", leaderObjective},
+	{"objective", "the leader's objective by iteration", Results, "iterates of a game with a leader", leaderObjective},
 	{"decision", "the leader's decision by iteration", Curves, "iterates of a game with a leader", leaderDecision},
 	{"convergence", "stationarity, residual and violation by iteration", Curves, "an iterate with an error above rounding", convergence},
 	{"follower-decision", "one follower's decision by iteration", Curves, smallGame, followerDecision},

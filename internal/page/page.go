@@ -42,7 +42,6 @@ var templates = sync.OnceValue(func() *template.Template {
 		// A figure escapes its own texts.
 		"svg":    func(f figure.Figure) template.HTML { return template.HTML(f.SVG()) },
 		"number": terminal.Number,
-		"brief":  figure.Brief,
 		"count":  figure.Count,
 		"when":   when,
 		"game":   gameName,

@@ -11,6 +11,7 @@ SOLVERS  := $(notdir $(wildcard $(addprefix plugins/,pigd proximal newton)))
 PROGRAMS := gsesim $(GAMES:%=gsesim-game-%) $(SOLVERS:%=gsesim-solver-%)
 BUILD     = $(GO) build -buildvcs=false -ldflags '-s -w -X github.com/gsesim/gsesim/internal/version.Version=$(VERSION)'
 TEST      = GSESIM_TEST_BIN="$(abspath $(BIN))" $(GO) test -count=1
+PLOT      = $(BIN)/gsesim plot --db paper/figures.db
 MODULES  := . $(dir $(wildcard examples/*/go.mod))
 RELEASE   = gsesim-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
 
@@ -32,13 +33,20 @@ $(BIN)/gsesim-solver-%: always
 run: build
 	$(BIN)/gsesim run --game dispatch --solver pigd
 
-# The paper's Table 1, from nothing each time. Status 3 is let through: the table
+# The paper's Table 1 and figures, from nothing each time. Status 3 is let through: the table
 # counts the runs that converged, and the others are named below it.
 paper: build
 	rm -rf paper
 	mkdir paper
 	$(BIN)/gsesim sweep examples/sweeps/paper.yaml --db paper/runs.db || [ $$? = 3 ]
 	$(BIN)/gsesim sweep examples/sweeps/paper.yaml --db paper/runs.db --csv >paper/table1.csv 2>/dev/null || [ $$? = 3 ]
+	for game in onetime dispatch; do for solver in pigd proximal; do \
+		$(BIN)/gsesim run --game $$game --solver $$solver --db paper/figures.db >/dev/null || [ $$? = 3 ] || exit; \
+	done; done
+	$(PLOT) 1 2 --figure decision,follower-decision --output paper/onetime-decisions.pdf
+	$(PLOT) 1 2 --figure objective,follower-objective --output paper/onetime-objectives.pdf
+	$(PLOT) 3 4 --figure map --output paper/dispatch-maps.pdf
+	$(PLOT) 3 4 --figure objective,each-objective,mean-objective --output paper/dispatch-objectives.pdf
 
 test: build
 	for module in $(MODULES); do (cd $$module && $(TEST) $(RACE) ./...) || exit; done

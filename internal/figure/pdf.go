@@ -1,6 +1,8 @@
 package figure
 
 import (
+	"image/color"
+
 	xfont "golang.org/x/image/font"
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/math/fixed"
@@ -10,20 +12,24 @@ import (
 	"gonum.org/v1/plot/vg/vgpdf"
 )
 
-// pdfSurface mends the text of gonum's PDF, which takes its bytes for
-// Windows-1252 and fails on a bold face.
+// pdfSurface mends gonum's PDF, which takes a text's bytes for Windows-1252, can
+// embed only one face, and darkens translucent colours.
 type pdfSurface struct{ *vgpdf.Canvas }
 
 func newPDF(size vg.Point) pdfSurface { return pdfSurface{vgpdf.New(size.X, size.Y)} }
 
+func (s pdfSurface) SetColor(c color.Color) {
+	if translucent, ok := c.(color.NRGBA); ok {
+		c = color.RGBA(translucent) // which keeps the channels from being multiplied by the opacity
+	}
+	s.Canvas.SetColor(c)
+}
+
 func (s pdfSurface) FillString(face font.Face, at vg.Point, text string) {
 	encoded, err := charmap.Windows1252.NewEncoder().String(text)
-	if err != nil {
+	if err != nil || face.Font.Weight != xfont.WeightNormal {
 		s.outline(face, at, text)
 		return
-	}
-	if face.Font.Weight != xfont.WeightNormal {
-		face.Font.Typeface, face.Font.Weight = face.Font.Typeface+"Bold", xfont.WeightNormal
 	}
 	s.Canvas.FillString(face, at, encoded)
 }

@@ -235,6 +235,9 @@ func followerObjective(runs []*Run, id string) []Figure {
 }
 
 func eachObjective(runs []*Run, _ string) []Figure {
+	if AtOnce(runs) {
+		return followerProfile(runs)
+	}
 	return curves{
 		title: "Each follower's objective", note: "One line for each follower", unit: "difference from the last iterate",
 		lines:    (*Run).listed,
@@ -255,7 +258,7 @@ func meanObjective(runs []*Run, _ string) []Figure {
 func convergence(runs []*Run, _ string) []Figure {
 	const rounding = 1e-13
 	ch := byIteration(runs)
-	ch.title, ch.note = "Convergence", "The solver's own estimates; mere rounding is left out"
+	ch.title, ch.note = "Convergence", "The solver's own estimates, down to 1e-13"
 	ch.y = axis{label: "error", scale: decades}
 	measures := []struct {
 		name  string
@@ -269,9 +272,13 @@ func convergence(runs []*Run, _ string) []Figure {
 	for n, r := range runs {
 		for i, m := range measures {
 			s := series{name: m.name, xs: r.numbers, ys: r.along(m.value), mark: m.mark, colour: hue(i)}
+			// A line starts once there is an error, and may then fall to the floor.
+			floor := math.NaN()
 			for k, y := range s.ys {
-				if y < rounding {
-					s.ys[k] = math.NaN()
+				if y >= rounding {
+					floor = rounding
+				} else if y < rounding {
+					s.ys[k] = floor
 				}
 			}
 			if len(runs) > 1 {

@@ -193,12 +193,21 @@ func TestGameWithoutSitesOrLeader(t *testing.T) {
 	run.Report.Tables = []framework.Table{{Name: "variables", Columns: []framework.Column{
 		{Name: "name", Texts: []string{"flour", "sugar"}}, {Name: "value", Numbers: []float64{1, -2}},
 	}}}
-	svg := drawn(t, SVG, load(t, run))
-	// Four variables need not be two for each follower.
-	wantTexts(t, svg, "The result: value", "sugar", "The followers' decisions")
-	if bytes.Contains(svg, []byte("leader")) {
-		t.Error("the picture shows a leader")
+	runs := load(t, run)
+	svg := drawn(t, SVG, runs)
+	wantTexts(t, svg, "The result: value", "sugar", "Each follower's objective")
+	if bytes.Contains(svg, []byte("leader")) || bytes.Contains(svg, []byte("iteration")) {
+		t.Error("the picture shows a leader, or a curve of one point")
 	}
+	// Four variables need not be two for each follower.
+	wantTexts(t, drawn(t, SVG, runs, "follower-decision"), "The followers' decisions")
+}
+
+func TestManySitesAreRankedOnlyIfTheyArePlaces(t *testing.T) {
+	places, hours := testruns.Parking(96, 5), testruns.Parking(96, 5)
+	hours.Report.Tables[0].Column("east").Role = ""
+	wantTexts(t, drawn(t, SVG, []*Run{unstored(places)}, "prices"), "rank, from the highest")
+	wantTexts(t, drawn(t, SVG, []*Run{unstored(hours)}, "prices"), "lots", "L1")
 }
 
 func TestSelectSaysWhatIsWrong(t *testing.T) {

@@ -19,7 +19,8 @@ const (
 )
 
 // mapScale is what colours and sizes mean. Maps that stand side by side, and
-// those of one run's iterates, share it.
+// those of one run's iterates, share it. It spans the start and the result only,
+// as one wild iterate would make all others look alike.
 type mapScale struct {
 	decisions span
 	// largest is the outcome or target of the largest disc.
@@ -35,12 +36,10 @@ func scaleOf(runs []*Run) mapScale {
 		decisions.hold(r.sites.decision.Numbers...)
 		amounts.hold(r.sites.outcome.Numbers...)
 		amounts.hold(r.sites.target.Numbers...)
-		for i := range r.iterates {
-			prices, outcomes := r.sites.at(&r.iterates[i])
+		if r.Recorded > 0 {
+			prices, outcomes := r.sites.at(&r.iterates[0])
 			decisions.hold(prices...)
-			if i == 0 {
-				amounts.hold(outcomes...)
-			}
+			amounts.hold(outcomes...)
 		}
 	}
 	return mapScale{decisions.opened(), amounts.high}

@@ -10,15 +10,16 @@ import (
 // mostBars is the number of rows up to which a profile has a bar for each.
 const mostBars = 48
 
-// profile shows values row by row. Rows too many for bars are ranked instead.
-func profile(ch *chart, names []string, all []series) []Figure {
+// profile shows values row by row. Rows too many for bars make a line, and are
+// ranked unless their own order means something.
+func profile(ch *chart, names []string, ordered bool, all []series) []Figure {
+	ranked := len(names) > mostBars && !ordered
 	xs := make([]float64, len(names))
 	for i := range xs {
 		xs[i] = float64(i)
 	}
-	if len(names) <= mostBars {
-		ch.x.names = names
-	} else {
+	ch.x.names = names
+	if ranked {
 		ch.x = axis{label: "rank, from the highest", scale: whole}
 	}
 	for _, s := range all {
@@ -27,14 +28,20 @@ func profile(ch *chart, names []string, all []series) []Figure {
 		}
 		s.xs = xs
 		if len(names) > mostBars {
+			s.mark = line
+		}
+		if ranked {
 			s.ys = slices.Clone(s.ys)
 			slices.SortFunc(s.ys, func(a, b float64) int { return cmp.Compare(b, a) })
-			s.mark = line
 		}
 		ch.add(s)
 	}
 	return ch.figures()
 }
+
+// ordered reports whether the order of the leader's entries may mean something,
+// as that of hours does and that of places on a map does not.
+func (r *Run) ordered() bool { return !r.Mapped() }
 
 // alike picks the runs whose rows have the names of the first run with any.
 // The others are nil, so that every run keeps its colour.
@@ -80,7 +87,7 @@ func decisionProfile(all []*Run, _ string) []Figure {
 	if first.sites != nil && slices.Equal(first.sites.ids, names) {
 		ch.x.label = first.sites.name
 	}
-	return profile(ch, names, beforeAndAfter(runs, first, bars, func(r *Run, it *framework.Iterate) []float64 {
+	return profile(ch, names, first.ordered(), beforeAndAfter(runs, first, bars, func(r *Run, it *framework.Iterate) []float64 {
 		if it == nil {
 			return r.Decision
 		}
@@ -99,7 +106,7 @@ func outcomeProfile(all []*Run, _ string) []Figure {
 		return nil
 	}
 	s := first.sites
-	ch := &chart{title: "The outcome, before and after", note: s.outcome.Help, x: axis{label: s.name}, y: axis{label: s.outcome.Name}}
+	ch := &chart{title: "The outcome, before and after", note: cmp.Or(s.outcome.Help, "Site by site"), x: axis{label: s.name}, y: axis{label: s.outcome.Name}}
 	outcomes := beforeAndAfter(runs, first, bars, func(r *Run, it *framework.Iterate) []float64 {
 		_, outcomes := r.sites.at(it)
 		return outcomes
@@ -111,7 +118,7 @@ func outcomeProfile(all []*Run, _ string) []Figure {
 	// Beyond this many, dots would only cover each other and swell the file.
 	const mostDots = 3000
 	if len(s.ids) <= mostBars || len(s.ids) > mostDots || s.target.Name == "" {
-		return profile(ch, s.ids, append(outcomes, target))
+		return profile(ch, s.ids, first.ordered(), append(outcomes, target))
 	}
 	ch.x.label, ch.note = target.name, "One dot for each of "+Count(len(s.ids))+" "+s.name
 	reach := noSpan
@@ -126,6 +133,17 @@ func outcomeProfile(all []*Run, _ string) []Figure {
 		ch.add(series{name: "on target", xs: ends, ys: ends, mark: dashed, colour: ink})
 	}
 	return ch.figures()
+}
+
+func followerProfile(all []*Run) []Figure {
+	runs, first := alike(all, (*Run).listed)
+	if first == nil {
+		return nil
+	}
+	ch := &chart{title: "Each follower's objective", note: "In the result", x: axis{label: "follower"}, y: axis{label: "objective"}}
+	return profile(ch, first.listed(), false, beforeAndAfter(runs, first, bars, func(r *Run, _ *framework.Iterate) []float64 {
+		return r.iterates[0].Snapshot.Objectives
+	}))
 }
 
 // tableProfiles gives a game without sites a picture of its result all the
@@ -148,7 +166,7 @@ func tableProfiles(all []*Run, _ string) []Figure {
 		if column.Role == framework.RoleID || len(column.Numbers) == 0 || len(figures) == mostColumns {
 			continue
 		}
-		ch := &chart{title: "The result: " + column.Name, note: column.Help, x: axis{label: table.Name}, y: axis{label: column.Name}}
+		ch := &chart{title: "The result: " + column.Name, note: cmp.Or(column.Help, table.Help, "Row by row"), x: axis{label: table.Name}, y: axis{label: column.Name}}
 		if rows := first.Tables[0].Rows; rows > len(names) {
 			ch.note = "The first " + Count(len(names)) + " of " + Count(rows) + " " + table.Name
 		}
@@ -158,7 +176,7 @@ func tableProfiles(all []*Run, _ string) []Figure {
 				values = append(values, series{name: r.legend(), ys: r.Heads[0].Column(column.Name).Numbers, mark: bars, colour: hue(i)})
 			}
 		}
-		figures = append(figures, profile(ch, names, values)...)
+		figures = append(figures, profile(ch, names, table.Role != framework.RoleFollowers, values)...)
 	}
 	return figures
 }

@@ -73,15 +73,29 @@ func Names() []string {
 func (g Group) Of(runs []*Run, follower string) []Figure {
 	var figures []Figure
 	for _, k := range Kinds {
-		// Beside other runs' maps, or one as wide as the sheet, the start would only distract.
-		if k.Name == "start-map" && (len(runs) > 1 || runs[0].Recorded < 2 || runs[0].Mapped() && runs[0].atlas.crowded()) {
-			continue
-		}
-		if k.Group == g {
+		if k.Group == g && k.telling(runs) {
 			figures = append(figures, k.make(runs, follower)...)
 		}
 	}
 	return figures
+}
+
+// telling reports whether a kind is worth its room without being asked for.
+func (k Kind) telling(runs []*Run) bool {
+	switch first := runs[0]; {
+	case k.Name == "start-map":
+		// Beside other runs' maps, or one as wide as the sheet, it would only distract.
+		return len(runs) == 1 && first.Recorded > 1 && first.Mapped() && !first.atlas.crowded()
+	case k.Name == "objective", k.Group == Curves && k.Name != "each-objective":
+		return !AtOnce(runs)
+	}
+	return true
+}
+
+// AtOnce reports whether every run has a result and at most one iterate, as in a
+// game without a leader. A curve would be a lone dot.
+func AtOnce(runs []*Run) bool {
+	return !slices.ContainsFunc(runs, func(r *Run) bool { return r.Recorded > 1 || len(r.Tables) == 0 })
 }
 
 // Select makes the figures of the named kinds, or of every group without names.

@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"path/filepath"
 	"strings"
 	"sync"
 	"time"
@@ -84,12 +85,13 @@ type runsPage struct {
 	// Comparison is nil for a single run.
 	Comparison            *comparison
 	Maps, Results, Curves []figure.Figure
+	AtOnce                bool
 }
 
 func writeRuns(w io.Writer, runs []*figure.Run, served bool) error {
 	p := runsPage{
-		frame: frame{Served: served},
-		Maps:  figure.Maps.Of(runs, ""), Results: figure.Results.Of(runs, ""), Curves: figure.Curves.Of(runs, ""),
+		frame: frame{Served: served}, AtOnce: figure.AtOnce(runs),
+		Maps: figure.Maps.Of(runs, ""), Results: figure.Results.Of(runs, ""), Curves: figure.Curves.Of(runs, ""),
 	}
 	var ids []string
 	for _, r := range runs {
@@ -113,6 +115,7 @@ func Problem(w io.Writer, title, message string) error {
 	}{frame{Title: title, Served: true}, message})
 }
 
-func gameName(r *storage.Run) string { return cmp.Or(r.Model, r.Game) }
+// gameName is the plugin's name, or the model file's without its folder.
+func gameName(r *storage.Run) string { return filepath.Base(cmp.Or(r.Model, r.Game)) }
 
 func when(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") }

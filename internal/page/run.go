@@ -141,10 +141,12 @@ func (v *runView) Grids() []grid {
 	return grids
 }
 
-// Leader lists the leader's decision, unless a result table of sites has it.
+// Leader lists the leader's variables, but for one that the first table has.
 func (v *runView) Leader() []pair {
-	if slices.ContainsFunc(v.Tables, func(t storage.TableInfo) bool { return t.Role == framework.RoleSites }) {
-		return nil
+	tabled := func(name string) bool {
+		return len(v.Heads) > 0 && slices.ContainsFunc(v.Heads[0].Columns, func(c framework.Column) bool {
+			return c.Role == framework.RoleDecision && c.Name == name
+		})
 	}
 	var pairs []pair
 	decision := v.Decision
@@ -152,7 +154,9 @@ func (v *runView) Leader() []pair {
 		if len(decision) < variable.Size() {
 			break
 		}
-		pairs = append(pairs, pair{variable.Name, settingText(decision[:variable.Size()])})
+		if !tabled(variable.Name) {
+			pairs = append(pairs, pair{variable.Name, settingText(decision[:variable.Size()])})
+		}
 		decision = decision[variable.Size():]
 	}
 	return pairs
@@ -160,7 +164,7 @@ func (v *runView) Leader() []pair {
 
 // Settings lists what the run depends on, under the names that filters use.
 func (v *runView) Settings() []pair {
-	pairs := []pair{{"game", gameName(v.Run.Run)}, {"solver", v.Solver}, {"seed", strconv.FormatInt(v.Seed, 10)}}
+	pairs := []pair{{"game", cmp.Or(v.Model, v.Game)}, {"solver", v.Solver}, {"seed", strconv.FormatInt(v.Seed, 10)}}
 	add := func(prefix string, values framework.Values) {
 		for _, name := range slices.Sorted(maps.Keys(values)) {
 			pairs = append(pairs, pair{prefix + name, settingText(values[name])})

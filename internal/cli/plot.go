@@ -20,6 +20,7 @@ func init() { register(plotCommand) }
 func plotCommand() *cobra.Command {
 	var output, follower string
 	var kinds []string
+	var dpi int
 	var list strings.Builder
 	for _, k := range figure.Kinds {
 		fmt.Fprintf(&list, "\n  %-20s%s", k.Name, k.Help)
@@ -35,6 +36,9 @@ func plotCommand() *cobra.Command {
   gsesim plot last --figure map --output map.png`,
 		Args: someRuns,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if dpi < 10 {
+				return usagef("--dpi must be at least 10, not %d", dpi)
+			}
 			format := figure.SVG
 			if cmd.Flags().Changed("output") {
 				var err error
@@ -53,12 +57,13 @@ func plotCommand() *cobra.Command {
 			if !figure.OneInstance(runs) {
 				terminal.Say(cmd.ErrOrStderr(), "warning: these runs solved different instances")
 			}
-			return savePicture(cmd, output, runs, string(format), func(w io.Writer) error { return figure.Write(w, format, figures...) })
+			return savePicture(cmd, output, runs, string(format), func(w io.Writer) error { return figure.Write(w, format, dpi, figures...) })
 		},
 	}
 	cmd.Flags().StringVarP(&output, "output", "o", "", "the `FILE` to write, ending in .svg, .png or .pdf (default run-ID.svg)")
 	cmd.Flags().StringSliceVar(&kinds, "figure", nil, "draw only the figures of these `NAMES`, in this order")
 	cmd.Flags().StringVar(&follower, "follower", "", "the `ID` of the follower that gets figures of its own (default the first)")
+	cmd.Flags().IntVar(&dpi, "dpi", 144, "the dots per inch of a PNG")
 	complete(cmd, "figure", cobra.FixedCompletions(figure.Names(), cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }

@@ -48,7 +48,7 @@ func drawn(t testing.TB, format Format, runs []*Run, names ...string) []byte {
 		t.Fatal(err)
 	}
 	var file bytes.Buffer
-	if err := Write(&file, format, figures...); err != nil {
+	if err := Write(&file, format, 144, figures...); err != nil {
 		t.Fatal(err)
 	}
 	return file.Bytes()

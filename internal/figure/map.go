@@ -206,7 +206,7 @@ func (m *siteMap) keys() []key {
 		keys = append(keys, key{name, func(c draw.Canvas, at vg.Point) { stroke(c, ink, 1, circle(at, 6)) }})
 	}
 	if len(m.followers) > mostFollowerSpecks {
-		keys = append(keys, key{"density of " + m.followersName, func(c draw.Canvas, at vg.Point) { fill(c, faded(muted, 0.4), box(at, 6, 6).Path()) }})
+		keys = append(keys, key{"density of " + m.followersName, func(c draw.Canvas, at vg.Point) { fill(c, faded(muted, 0.35), box(at, 6, 6).Path()) }})
 	} else if len(m.followers) > 0 {
 		keys = append(keys, key{m.followersName, func(c draw.Canvas, at vg.Point) { fill(c, muted, circle(at, 2.2)) }})
 	}

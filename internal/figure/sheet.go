@@ -73,15 +73,16 @@ func (s sheet) draw(surface vg.Canvas) {
 	}
 }
 
-// Write draws figures on one sheet.
-func Write(w io.Writer, format Format, figures ...Figure) error {
+// Write draws figures on one sheet. Only PNG has a use for the dots per inch.
+func Write(w io.Writer, format Format, dpi int, figures ...Figure) error {
 	s := layOut(figures)
 	switch format {
 	case PNG:
-		// Two pixels to a point, unless the sheet of many runs would take too much memory.
-		const mostPixels = 40e6
-		dpi := 72 * min(2, math.Sqrt(mostPixels/float64(s.size.X*s.size.Y)))
-		surface := vgimg.NewWith(vgimg.UseWH(s.size.X, s.size.Y), vgimg.UseDPI(int(dpi)))
+		const mostPixels = 100e6
+		if most := int(72 * math.Sqrt(mostPixels/float64(s.size.X*s.size.Y))); dpi > most {
+			return badInput("at %d dots per inch the picture would have over %.0f million pixels: use --dpi %d or less, or fewer figures", dpi, mostPixels/1e6, most)
+		}
+		surface := vgimg.NewWith(vgimg.UseWH(s.size.X, s.size.Y), vgimg.UseDPI(dpi))
 		s.draw(surface)
 		return png.Encode(w, surface.Image())
 	case PDF:

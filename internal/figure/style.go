@@ -75,7 +75,8 @@ const (
 func lettering(c color.Color) text.Style {
 	return text.Style{
 		Color: c, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: textSize},
-		YAlign: draw.YCenter, Handler: plot.DefaultTextHandler,
+		YAlign:  -0.41, // draw.YCenter leaves digits and capitals too low
+		Handler: plot.DefaultTextHandler,
 	}
 }
 

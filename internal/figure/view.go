@@ -130,7 +130,7 @@ func (v *view) drawSpecks() {
 
 // density bins the followers, and darkens each bin by the root of its count.
 func (v *view) density() image.Image {
-	const binSize, darkest = 4, 0.5
+	const binSize, darkest = 4, 0.35
 	columns, rows := int(v.c.Size().X/binSize), int(v.c.Size().Y/binSize)
 	counts := make([]int, columns*rows)
 	for _, p := range v.followers {
@@ -198,6 +198,13 @@ func (v *view) drawLabels() {
 	var taken []vg.Rectangle
 	for _, site := range v.visible {
 		taken = append(taken, box(v.place(v.sites[site]), 0.85*v.reach(site), 0.85*v.reach(site)))
+	}
+	if len(v.followers) <= mostFollowerDots {
+		for _, p := range v.followers {
+			if v.window.holds(p) {
+				taken = append(taken, box(v.place(p), 2.5, 2.5))
+			}
+		}
 	}
 	for _, site := range v.visible {
 		label := fit(style, v.table.ids[site], 90)

@@ -163,7 +163,8 @@ func (s *site) siteMap(w *reply, r *http.Request) error {
 		iterate = &iterates[0]
 	}
 	w.header.Set("Content-Type", "image/svg+xml; charset=utf-8")
-	return figure.Write(w, figure.SVG, run.MapAt(number, iterate))
+	_, err = w.WriteString(run.MapAt(number, iterate).SVG())
+	return err
 }
 
 func (s *site) table(w *reply, r *http.Request) error {

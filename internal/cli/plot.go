@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gsesim/gsesim/internal/figure"
+	"github.com/gsesim/gsesim/internal/listing"
 	"github.com/gsesim/gsesim/internal/terminal"
 	"github.com/gsesim/gsesim/storage"
 )
@@ -34,7 +35,8 @@ func plotCommand() *cobra.Command {
 		Example: `  gsesim plot last
   gsesim plot 1 2 --output solvers.pdf
   gsesim plot last --figure map --output map.png`,
-		Args: someRuns,
+		Args:              someRuns,
+		ValidArgsFunction: completeRuns,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if dpi < 10 {
 				return usagef("--dpi must be at least 10, not %d", dpi)
@@ -54,9 +56,7 @@ func plotCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if !figure.OneInstance(runs) {
-				terminal.Say(cmd.ErrOrStderr(), "warning: these runs solved different instances")
-			}
+			printWarnings(cmd.ErrOrStderr(), listing.Compare(figure.Stored(runs)).Warnings)
 			return savePicture(cmd, output, runs, string(format), func(w io.Writer) error { return figure.Write(w, format, dpi, figures...) })
 		},
 	}
@@ -76,13 +76,12 @@ func someRuns(_ *cobra.Command, args []string) error {
 }
 
 // loadPictured reads the named runs with all that their pictures need.
-func loadPictured(cmd *cobra.Command, names []string) ([]*figure.Run, error) {
-	store, err := storage.Open(cmd.Context(), databaseLocation(cmd), storage.Read)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = store.Close() }() // nothing was written
-	return figure.LoadNamed(cmd.Context(), store, names, figure.Load)
+func loadPictured(cmd *cobra.Command, names []string) (runs []*figure.Run, err error) {
+	err = withStore(cmd, storage.Read, func(store *storage.Store) (err error) {
+		runs, err = figure.LoadNamed(cmd.Context(), store, names, figure.Load)
+		return err
+	})
+	return runs, err
 }
 
 // savePicture writes a file and prints its name, which by default comes from the

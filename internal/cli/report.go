@@ -22,7 +22,8 @@ the result against the start, the map, convergence, the binding limits with thei
 shadow prices, the certificate and the settings. Several runs are compared first.`,
 		Example: `  gsesim report last
   gsesim report 1 2 --output solvers.html`,
-		Args: someRuns,
+		Args:              someRuns,
+		ValidArgsFunction: completeRuns,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			// This also keeps a slip of the hand from replacing the database or an input.
 			if ending := strings.ToLower(filepath.Ext(output)); cmd.Flags().Changed("output") && ending != ".html" && ending != ".htm" {

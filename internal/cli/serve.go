@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"net"
 	"net/netip"
 	"strconv"
@@ -16,7 +17,7 @@ func init() { register(serveCommand) }
 
 func serveCommand() *cobra.Command {
 	var listen string
-	var hosts site.Hosts
+	var allowed []string
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Browse the runs in a read-only web site",
@@ -31,28 +32,26 @@ The site has no login, so by default only this machine can reach it.`,
 			if _, notPort := strconv.ParseUint(port, 10, 16); err != nil || notPort != nil {
 				return usagef("--listen takes HOST:PORT, such as 127.0.0.1:8080, with a port from 0 to 65535, not %q", listen)
 			}
-			if host == "" {
-				host = "127.0.0.1"
-			}
-			store, err := storage.Open(cmd.Context(), databaseLocation(cmd), storage.Read)
-			if err != nil {
-				return err
-			}
-			defer func() { _ = store.Close() }() // nothing was written
-			listener, err := net.Listen("tcp", net.JoinHostPort(host, port))
-			if err != nil {
-				return err
-			}
-			address := netip.MustParseAddrPort(listener.Addr().String())
-			hosts.Names, hosts.AnyAddress = append(hosts.Names, host), !address.Addr().IsLoopback()
-			if hosts.AnyAddress {
-				terminal.Say(cmd.ErrOrStderr(), "warning: there is no login: anyone who can reach %s can read every run", address)
-			}
-			terminal.Say(cmd.OutOrStdout(), "Serving %s at http://%s/", store, address)
-			return site.Serve(cmd.Context(), listener, store, hosts)
+			return withStore(cmd, storage.Read, func(store *storage.Store) error {
+				return serveSite(cmd, store, cmp.Or(host, "127.0.0.1"), port, allowed)
+			})
 		},
 	}
-	cmd.Flags().StringVar(&listen, "listen", "127.0.0.1:8080", "the `HOST:PORT` to listen on; port 0 picks a free one")
-	cmd.Flags().StringSliceVar(&hosts.Names, "allow-host", nil, "further host `NAMES` to answer to, such as a proxy's")
+	cmd.Flags().StringVar(&listen, "listen", "127.0.0.1:8080", "the `HOST:PORT` to listen on; no host means 127.0.0.1, and port 0 any free one")
+	cmd.Flags().StringSliceVar(&allowed, "allow-host", nil, "further host `NAMES` to answer to, such as a proxy's")
 	return cmd
+}
+
+func serveSite(cmd *cobra.Command, store *storage.Store, host, port string, allowed []string) error {
+	listener, err := net.Listen("tcp", net.JoinHostPort(host, port))
+	if err != nil {
+		return err
+	}
+	address := netip.MustParseAddrPort(listener.Addr().String())
+	hosts := site.Hosts{Names: append(allowed, host), AnyAddress: !address.Addr().IsLoopback()}
+	if hosts.AnyAddress {
+		terminal.Say(cmd.ErrOrStderr(), "warning: there is no login: anyone who can reach %s can read every run", address)
+	}
+	terminal.Say(cmd.OutOrStdout(), "Serving %s at http://%s/", store, address)
+	return site.Serve(cmd.Context(), listener, store, hosts)
 }

@@ -75,7 +75,7 @@ func (cv curves) chart(runs []*Run) *chart {
 		}
 		if !slices.ContainsFunc(levels, func(s series) bool { return slices.Equal(s.ys, exact) }) {
 			mark := series{name: "closed form", ys: exact, mark: level, colour: ink}
-			if !OneInstance(runs) {
+			if !oneInstance(runs) {
 				mark.name, mark.colour = fmt.Sprintf("closed form (run %d)", r.ID), hue(n)
 			}
 			levels = append(levels, mark)

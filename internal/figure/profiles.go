@@ -112,7 +112,7 @@ func outcomeProfile(all []*Run, _ string) []Figure {
 		return outcomes
 	})
 	target := series{name: s.target.Name, ys: s.target.Numbers, mark: notches, colour: ink}
-	if !OneInstance(all) {
+	if !oneInstance(all) {
 		target.name += " of " + first.Label()
 	}
 	// Beyond this many, dots would only cover each other and swell the file.

@@ -178,8 +178,17 @@ func (r *Run) legend() string {
 	return r.Label() + ", " + string(r.Status)
 }
 
-// OneInstance reports whether the runs solved the same game with the same data.
-func OneInstance(runs []*Run) bool {
+// Stored is the runs as the database gives them.
+func Stored(runs []*Run) []*storage.Run {
+	stored := make([]*storage.Run, len(runs))
+	for i, r := range runs {
+		stored[i] = r.Run
+	}
+	return stored
+}
+
+// oneInstance reports whether the runs solved the same game with the same data.
+func oneInstance(runs []*Run) bool {
 	return !slices.ContainsFunc(runs, func(r *Run) bool { return r.Instance != runs[0].Instance })
 }
 

@@ -2,8 +2,8 @@
 // through html/template, and a page refers to nothing outside itself but the
 // site's own addresses.
 //
-// It imports framework, storage, figure, and terminal for writing numbers. It
-// knows nothing of HTTP or commands.
+// It imports framework, storage, figure, listing, and terminal for writing
+// numbers. It knows nothing of HTTP or commands.
 package page
 
 import (
@@ -21,6 +21,7 @@ import (
 
 	"github.com/gsesim/gsesim/framework"
 	"github.com/gsesim/gsesim/internal/figure"
+	"github.com/gsesim/gsesim/internal/listing"
 	"github.com/gsesim/gsesim/internal/terminal"
 	"github.com/gsesim/gsesim/storage"
 )
@@ -41,11 +42,13 @@ var templates = sync.OnceValue(func() *template.Template {
 		"script": func() template.JS { return template.JS(script) },
 		"policy": filePolicy,
 		// A figure escapes its own texts.
-		"svg":    func(f figure.Figure) template.HTML { return template.HTML(f.SVG()) },
-		"number": terminal.Number,
-		"count":  figure.Count,
-		"when":   when,
-		"game":   gameName,
+		"svg":     func(f figure.Figure) template.HTML { return template.HTML(f.SVG()) },
+		"number":  terminal.Number,
+		"count":   figure.Count,
+		"text":    listing.Text,
+		"rounded": rounded,
+		"when":    when,
+		"game":    gameName,
 	}).ParseFS(sources, "assets/*.html"))
 })
 
@@ -81,9 +84,8 @@ func Runs(w io.Writer, runs []*figure.Run) error { return writeRuns(w, runs, tru
 
 type runsPage struct {
 	frame
-	Runs []*runView
-	// Comparison is nil for a single run.
-	Comparison            *comparison
+	Runs                  []*runView
+	Comparison            listing.Comparison
 	Maps, Results, Curves []figure.Figure
 	AtOnce                bool
 }
@@ -103,7 +105,7 @@ func writeRuns(w io.Writer, runs []*figure.Run, served bool) error {
 		p.Title = p.Runs[0].Heading()
 		return templates().ExecuteTemplate(w, "run", p)
 	}
-	p.Title, p.Comparison = "Runs "+strings.Join(ids, ", "), compare(p.Runs)
+	p.Title, p.Comparison = "Runs "+strings.Join(ids, ", "), listing.Compare(figure.Stored(runs))
 	return templates().ExecuteTemplate(w, "comparison", p)
 }
 
@@ -117,5 +119,13 @@ func Problem(w io.Writer, title, message string) error {
 
 // gameName is the plugin's name, or the model file's without its folder.
 func gameName(r *storage.Run) string { return filepath.Base(cmp.Or(r.Model, r.Game)) }
+
+// rounded writes a result, whose last digits would only distract.
+func rounded(value any) string {
+	if number, ok := value.(float64); ok {
+		return terminal.Number(number)
+	}
+	return listing.Text(value)
+}
 
 func when(t time.Time) string { return t.UTC().Format("2006-01-02 15:04:05 UTC") }

@@ -3,14 +3,13 @@ package page
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/gsesim/gsesim/framework"
 	"github.com/gsesim/gsesim/internal/figure"
+	"github.com/gsesim/gsesim/internal/listing"
 	"github.com/gsesim/gsesim/internal/terminal"
 	"github.com/gsesim/gsesim/storage"
 )
@@ -155,7 +154,7 @@ func (v *runView) Leader() []pair {
 			break
 		}
 		if !tabled(variable.Name) {
-			pairs = append(pairs, pair{variable.Name, settingText(decision[:variable.Size()])})
+			pairs = append(pairs, pair{variable.Name, numbers(decision[:variable.Size()])})
 		}
 		decision = decision[variable.Size():]
 	}
@@ -164,33 +163,19 @@ func (v *runView) Leader() []pair {
 
 // Settings lists what the run depends on, under the names that filters use.
 func (v *runView) Settings() []pair {
-	pairs := []pair{{"game", cmp.Or(v.Model, v.Game)}, {"solver", v.Solver}, {"seed", strconv.FormatInt(v.Seed, 10)}}
-	add := func(prefix string, values framework.Values) {
-		for _, name := range slices.Sorted(maps.Keys(values)) {
-			pairs = append(pairs, pair{prefix + name, settingText(values[name])})
+	var pairs []pair
+	for _, name := range append([]string{"game", "model", "solver", "seed"}, listing.Settings([]*storage.Run{v.Run.Run})...) {
+		if text := listing.Text(listing.Value(v.Run.Run, name)); text != "" {
+			pairs = append(pairs, pair{name, text})
 		}
-	}
-	add("params.", v.Parameters)
-	add("options.", v.Options)
-	for _, name := range slices.Sorted(maps.Keys(v.Tags)) {
-		pairs = append(pairs, pair{"tags." + name, v.Tags[name]})
-	}
-	if v.Start != nil {
-		pairs = append(pairs, pair{"start", settingText(v.Start)})
 	}
 	return append(pairs, pair{"versions", fmt.Sprintf("gsesim %s, game %s, solver %s", v.Versions.Host, v.Versions.Game, v.Versions.Solver)})
 }
 
-func settingText(value any) string {
-	switch value := value.(type) {
-	case storage.Input:
-		return fmt.Sprintf("%s (%s rows, SHA-256 %.8s)", value.Origin, figure.Count(value.Rows), value.Hash)
-	case []float64:
-		texts := make([]string, len(value))
-		for i, x := range value {
-			texts[i] = terminal.Number(x)
-		}
-		return strings.Join(texts, ", ")
+func numbers(values []float64) string {
+	texts := make([]string, len(values))
+	for i, x := range values {
+		texts[i] = terminal.Number(x)
 	}
-	return fmt.Sprint(value)
+	return strings.Join(texts, ", ")
 }

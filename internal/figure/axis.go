@@ -54,13 +54,12 @@ func roundStep(x float64) float64 {
 	return 10 * power
 }
 
-// scale says how an axis spaces its values.
+// scale says how an axis spaces its values. The zero scale is linear.
 type scale int
 
 const (
-	linear scale = iota
 	// whole is linear, with ticks at whole numbers only.
-	whole
+	whole scale = iota + 1
 	// decades is logarithmic, and leaves out what is not positive.
 	decades
 	// wholeDecades is logarithmic in one more than the value, so it starts at zero.

@@ -64,7 +64,7 @@ func layOut(figures []Figure) sheet {
 
 func (s sheet) draw(surface vg.Canvas) {
 	c := draw.NewCanvas(surface, s.size.X, s.size.Y)
-	fill(c, white, c.Rectangle.Path())
+	fill(c, white, c.Path())
 	for i, f := range s.figures {
 		place := s.places[i]
 		c.Min = vg.Point{X: place.Min.X + margin, Y: s.size.Y - place.Max.Y + margin}

@@ -90,7 +90,7 @@ func (v *view) reach(site int) vg.Length {
 func (v *view) colour(site int) color.NRGBA { return shade(v.scale.decisions.share(v.decisions[site])) }
 
 func (v *view) draw() {
-	fill(v.c, land, v.c.Rectangle.Path())
+	fill(v.c, land, v.c.Path())
 	switch count := len(v.followers); {
 	case count > mostFollowerSpecks:
 		v.c.DrawImage(v.c.Rectangle, v.density())
@@ -106,7 +106,7 @@ func (v *view) draw() {
 		v.drawLabels()
 	}
 	v.drawScaleBar()
-	stroke(v.c, rule, 1, v.c.Rectangle.Path())
+	stroke(v.c, rule, 1, v.c.Path())
 }
 
 func (v *view) drawDots() {
@@ -260,5 +260,5 @@ func (v *view) caption(text string) {
 	at := vg.Point{X: v.c.Min.X + halfWidth, Y: v.c.Max.Y - 10}
 	fill(v.c, white, box(at, halfWidth, 10).Path())
 	v.c.FillText(style, at, text)
-	stroke(v.c, ink, 1, v.c.Rectangle.Path())
+	stroke(v.c, ink, 1, v.c.Path())
 }

@@ -137,3 +137,16 @@ func BenchmarkMillionMap(b *testing.B) {
 	}
 	b.ReportMetric(float64(size)/1e6, "MB")
 }
+
+func TestSitesInOnePlaceGetSmallDiscsAndNoPileOfLabels(t *testing.T) {
+	run := testruns.Parking(20, 40)
+	clear(run.Report.Tables[0].Column("east").Numbers)
+	clear(run.Report.Tables[0].Column("north").Numbers)
+	svg := drawn(t, SVG, []*Run{unstored(run)}, "map")
+	if labels := bytes.Count(svg, []byte(">L")) - len(discs(t, svg)); labels < 1 || labels > 8 {
+		t.Errorf("%d labels stand around one place", labels)
+	}
+	if radius := discs(t, svg)["L1"].number("r"); radius > 12 {
+		t.Errorf("a disc has the radius %v", radius)
+	}
+}

@@ -13,7 +13,7 @@ import (
 
 const (
 	// Followers are dots above the sites, specks below them, or beyond that binned.
-	mostFollowerDots, mostFollowerSpecks = 300, 10_000
+	mostFollowerDots, mostFollowerSpecks = 100, 10_000
 	// mostLabelled is the number of sites in view up to which each is labelled.
 	mostLabelled = 30
 )
@@ -34,22 +34,15 @@ type view struct {
 // newView shows at least the wanted window, and fills the frame with what is around it.
 func newView(m *siteMap, frame draw.Canvas, wanted window) *view {
 	v := &view{siteMap: m, c: frame}
-	inside := 0
-	for _, p := range m.sites {
-		if wanted.holds(p) {
-			inside++
-		}
-	}
 	width, height := float64(frame.Size().X), float64(frame.Size().Y)
-	v.widest = vg.Length(min(max(0.3*math.Sqrt(width*height/float64(max(inside, 1))), 13), 27))
-	if inside > 4*crowd {
-		v.widest = 10
+	zoomWithin := func(border float64) float64 {
+		if zoom := min((width-border)/wanted.x.length(), (height-border)/wanted.y.length()); drawable(zoom) {
+			return zoom
+		}
+		return width / max(1, math.Abs(wanted.x.low), math.Abs(wanted.y.low))
 	}
-	border := 2 * (float64(v.widest) + 6)
-	v.zoom = min((width-border)/wanted.x.length(), (height-border)/wanted.y.length())
-	if !drawable(v.zoom) {
-		v.zoom = width / max(1, math.Abs(wanted.x.low), math.Abs(wanted.y.low))
-	}
+	v.widest = vg.Length(min(max(0.6*spacing(m.sites, wanted)*zoomWithin(0), 11), 27))
+	v.zoom = zoomWithin(2 * (float64(v.widest) + 6))
 	around := func(s span, length float64) span {
 		return span{s.middle() - length/v.zoom/2, s.middle() + length/v.zoom/2}
 	}
@@ -62,6 +55,24 @@ func newView(m *siteMap, frame draw.Canvas, wanted window) *view {
 	}
 	slices.SortStableFunc(v.visible, func(a, b int) int { return cmp.Compare(v.radius(m.outcomes[b]), v.radius(m.outcomes[a])) })
 	return v
+}
+
+// spacing is the median distance from a site in a window to its nearest neighbour.
+func spacing(sites []point, w window) float64 {
+	const sample = 300
+	inside := slices.DeleteFunc(slices.Clone(sites), func(p point) bool { return !w.holds(p) })
+	gaps := []float64{math.Inf(1)}
+	for i := 0; i < len(inside); i += len(inside)/sample + 1 {
+		gap := math.Inf(1)
+		for j, other := range inside {
+			if j != i {
+				gap = min(gap, math.Hypot(other.x-inside[i].x, other.y-inside[i].y))
+			}
+		}
+		gaps = append(gaps, gap)
+	}
+	slices.Sort(gaps)
+	return gaps[len(gaps)/2]
 }
 
 func (v *view) place(p point) vg.Point {
@@ -119,10 +130,14 @@ func (v *view) drawDots() {
 }
 
 func (v *view) drawSpecks() {
+	size := vg.Length(0.65)
+	if len(v.followers) <= 1000 {
+		size = 1.2
+	}
 	var specks vg.Path
 	for _, p := range v.followers {
 		if v.window.holds(p) {
-			specks = append(specks, box(v.place(p), 0.65, 0.65).Path()...)
+			specks = append(specks, box(v.place(p), size, size).Path()...)
 		}
 	}
 	fill(v.c, faded(muted, 0.55), specks)
@@ -192,10 +207,11 @@ func (v *view) drawSites() {
 	}
 }
 
-// drawLabels puts each site's id on the side of it where it covers least.
+// drawLabels puts each site's id on the side of it where it covers least. An id
+// that would cover another is left to the tooltip.
 func (v *view) drawLabels() {
 	style := aligned(bold(lettering(ink), textSize), draw.XCenter)
-	var taken []vg.Rectangle
+	var taken, plates []vg.Rectangle
 	for _, site := range v.visible {
 		taken = append(taken, box(v.place(v.sites[site]), 0.85*v.reach(site), 0.85*v.reach(site)))
 	}
@@ -222,8 +238,12 @@ func (v *view) drawLabels() {
 				best, least = at, cost
 			}
 		}
-		taken = append(taken, box(best, halfWidth, halfHeight))
-		fill(v.c, faded(white, 0.85), box(best, halfWidth, halfHeight).Path())
+		plate := box(best, halfWidth, halfHeight)
+		if slices.ContainsFunc(plates, func(other vg.Rectangle) bool { return overlap(plate, other) > 0 }) {
+			continue
+		}
+		taken, plates = append(taken, plate), append(plates, plate)
+		fill(v.c, faded(white, 0.85), plate.Path())
 		v.c.FillText(style, best, label)
 	}
 }

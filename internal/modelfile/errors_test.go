@@ -1,0 +1,133 @@
+package modelfile
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/gsesim/gsesim/framework"
+)
+
+// compile states a model with its defaults, without making an instance.
+func compile(text string, given framework.Values) (err error) {
+	defer catch(&err)
+	f := read(&framework.ModelFile{Name: "m.yaml", Text: text})
+	values := framework.Description{Parameters: f.parameters}.Defaults()
+	for name, value := range given {
+		values[name] = value
+	}
+	return build(f, values).Err()
+}
+
+const (
+	single = "followers:\n- variables: {x: {}, price: {}}\n"
+	valid  = single + "  minimize: x^2\n"
+	crowds = "sets: {firms: 3, zones: [north, south]}\nfollowers:\n- for: i in firms\n  variables:\n    q[i, z in zones]:\n"
+)
+
+// faults are models with § where the error must point, and what it must say.
+var faults = []struct{ model, says string }{
+	{"§", "needs a list of followers"},
+	{"§- 1", "expected a mapping"},
+	{"§folowers: []", `did you mean "followers"`},
+	{single + "  §minimise: x", `did you mean "minimize"`},
+	{"followers:\n- variables: {x: {§mn: 0}}\n  minimize: x", `did you mean "min"`},
+	{"followers:\n- §variables: {x: {}}", "one objective"},
+	{"followers:\n- §variables: {x: {}}\n  minimize: x\n  maximize: x", "one objective"},
+	{"followers:\n- §minimize: 1", "no variables"},
+	{single + "  minimize: x^2 + §prise*x", `did you mean "price"`},
+	{single + "  minimize: \"x^2 + 2§x\"", "needs its *"},
+	{single + "  minimize: >\n    x^2\n    + §y", "unknown name"},
+	{single + "  minimize: x^2\n    + exp(x) - §lg(x)", `did you mean "log"`},
+	{single + "  minimize: abs(§x)", "abs is not smooth"},
+	{single + "  minimize: max(0, 1 - §x)", "max is not smooth"},
+	{single + "  minimize: if(§x > 0, x, 0)", "not smooth"},
+	{single + "  minimize: §exp(x, 2)", "takes 1"},
+	{single + "  minimize: §x(1 + price)", "no function"},
+	{single + "  minimize: §x[1]", "no subscripts"},
+	{single + "  minimize: x/(§2 - 2)", "divisor is zero"},
+	{single + "  minimize: x*§log(0)", "log of 0"},
+	{single + "  minimize: x*§inf", "infinite"},
+	{single + "  minimize: §[x]", "expected a formula"},
+	{valid + "shared: [x <= 1, x §< 2]", "not <"},
+	{valid + "shared: [x §= 2]", "=="},
+	{valid + "shared: [§3 <= 2]", "whatever anyone chooses"},
+	{valid + "- variables: {§x: {}}\n  minimize: x", "already a variable, declared at m.yaml:2:15"},
+	{"followers:\n- variables: {§x: {min: 2, max: 1}}\n  minimize: x", "no value from its min, 2, to its max, 1"},
+	{"followers:\n- variables: {x: {}, y: {start: §x}}\n  minimize: x", "a start cannot use x"},
+	{"followers:\n- variables: {x: {max: §y}, y: {}}\n  minimize: x", "declared before"},
+	{"parameters: {a: §two}\n" + valid, "expected a number"},
+	{"parameters: {a: {default: §0, above: 0}}\n" + valid, "outside its own range"},
+	{"data: {a: 2*§x}\n" + valid, "under aggregates"},
+	{"data: {§a: b, b: a}\n" + single + "  minimize: a*x", "defined by itself"},
+	{"aggregates: {§a: x + a}\n" + valid, "defined by itself"},
+	{"sets: {s: §2.5}\n" + valid, "whole number"},
+	{"sets: {s: §size(s)}\n" + valid, "depends on itself"},
+	{"sets: {s: §[]}\n" + valid, "has 0 elements"},
+	{"sets: {s: [a, §a]}\n" + valid, "twice"},
+	{"sets: {s: [§0, 1]}\n" + valid, "mislead"},
+	{"sets: {§variables: 2}\n" + valid, "result table"},
+	{"sets: {s: 2}\ndata:\n  a[s]: §[1, 2, 3]\n" + valid, "3 entries, but s has 2"},
+	{"parameters: {b: [1, 2]}\n" + crowds + "  minimize: §b[i]*q[i,1]", "2 numbers, but firms has 3"},
+	{crowds + "  minimize: q[§z, i]", "unknown name"},
+	{crowds + "  minimize: §q[i]", "as q[firms, zones]"},
+	{crowds + "  minimize: sum(q[§z, i] for z in zones)", "z runs over zones"},
+	{crowds + "  minimize: sum(q[i, z] for z in §zone)", `did you mean "zones"`},
+	{crowds + "  minimize: sum(q[i, 1] for §i in zones)", "in use"},
+	{crowds + "  minimize: sum(q[i, §z+1] for z in zones)", "is 3, and must be a whole number from 1 to 2 (for z = south)"},
+	{crowds + "  minimize: q[i, §\"nort\"]", `did you mean "north"`},
+	{crowds + "  minimize: q[i, 1]*§sqrt(2 - i)", "(for i = 3)"},
+	{crowds + "  minimize: q[i, 1]*i.§cost", "lists no column"},
+	{crowds + "  minimize: distance(§i, i)", "located: true"},
+	{crowds + "    §r: {}\n  minimize: 1", "write r[i]"},
+	{crowds + "    r[i]: {min: 0, max: a§[i]}\n  minimize: 1", "needs quotes"},
+	{crowds + "  minimize: 1\nshared: [q§[1,1] <= 1]", "needs quotes"},
+	{crowds + "  minimize: 1\n- for: §j in firms", "a set of its own"},
+
+	{"sets: {s: §1e12}\n" + valid, "limit of 1000000"},
+	{"sets: {s: 1e6}\nleader:\n  variables:\n    §p[s, s, s, s]:\n  minimize: 1\n" + valid, "limit of 2000000 variables"},
+	{"sets: {s: 1e5}\n" + single + "  minimize: x*§sum(i*j for i in s, j in s)", "steps of arithmetic"},
+	{"sets: {s: 1e6}\n" + single + "  minimize: §sum(x*i*j for i in s, j in s)", "operations on variables"},
+	{"sets: {s: 1e5}\ndata:\n  §d[s, s]: 1\n" + single + "  minimize: x*d[1,1]", "numbers of data"},
+	{"sets: {s: 1e5}\ndata:\n  §d[k in s]: d[k+1]\n" + single + "  minimize: x*d[1]", "wait for each other"},
+	{"sets: {s: 1e4}\nfollowers:\n- for: i in s\n  variables:\n    x[i]:\n  minimize: x[i]*§x[1]", "single members of s"},
+	{single + "  minimize: " + strings.Repeat("(", 65) + "§x", "nested more than 64"},
+}
+
+func TestErrorsNameThePlaceAndTheCause(t *testing.T) {
+	for _, c := range faults {
+		before, after, _ := strings.Cut(c.model, "§")
+		lines := strings.Split(before, "\n")
+		want := fmt.Sprintf("m.yaml:%d:%d", len(lines), len(lines[len(lines)-1])+1)
+		err := compile(before+after, nil)
+		if fault, ok := errors.AsType[*framework.Error](err); !ok || fault.Place != want || !strings.Contains(fault.Message, c.says) {
+			t.Errorf("%s\ngot  %v\nwant %s: …%s…", c.model, err, want, c.says)
+		}
+	}
+}
+
+func TestNeedsAFile(t *testing.T) {
+	if _, err := (Game{}).Load(t.Context(), framework.Input{}); err == nil || !strings.Contains(err.Error(), "--game") {
+		t.Errorf("got %v", err)
+	}
+}
+
+// FuzzCompile checks that any text is stated, or refused with a place. The
+// engine must find no fault in what the compiler accepts.
+func FuzzCompile(f *testing.F) {
+	for _, c := range faults {
+		if !strings.Contains(c.model, "1e") {
+			f.Add(strings.Replace(c.model, "§", "", 1))
+		}
+	}
+	for _, c := range equilibria {
+		f.Add(c.model)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		err := compile(text, nil)
+		if fault, ok := errors.AsType[*framework.Error](err); err != nil && (!ok || !strings.HasPrefix(fault.Place, "m.yaml")) {
+			t.Fatalf("an error without a place: %v", err)
+		}
+	})
+}

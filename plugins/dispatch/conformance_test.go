@@ -1,0 +1,12 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/framework/gametest"
+)
+
+func TestConformance(t *testing.T) {
+	gametest.Game(t, game{}, framework.Input{Seed: 1, Parameters: framework.Values{"vehicles": 8, "stations": 3}})
+}

@@ -13,7 +13,7 @@ aggregates:
   price: demand - quantity - sum(output[i] for i in rivals)
 leader:
   variables:
-    quantity: {min: 0, max: demand}
+    quantity: {min: 0, max: demand, start: demand/10}
   maximize:
     profit: (price - own_cost)*quantity
 followers:

@@ -1,5 +1,5 @@
-# The answer is the fare in each zone that earns the platform most. It surges
-# where riders are many and drivers far away, until just enough drivers come.
+# The answer is the fare in each zone that earns the platform most: highest
+# at the stadium, and everywhere just high enough that each rider finds a driver.
 about: Ride-hailing surge pricing over zones
 parameters:
   commission: {default: 0.25, above: 0, max: 1, help: the platform's share of each fare}

@@ -8,4 +8,4 @@ followers:
 - name: f1
   variables:
     x: {min: 1}
-  maximize: (5-p)*x - x^2/2
+  maximize: (2-p)*x - x^2/2

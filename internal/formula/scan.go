@@ -21,7 +21,7 @@ var (
 	numeral  = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?`)
 	keywords = map[string]bool{"for": true, "in": true, "if": true, "and": true, "or": true}
 	// typeset has the symbols that come with a formula pasted from a paper.
-	typeset = map[rune]string{'−': "-", '×': "*", '·': "*", '≤': "<=", '≥': ">=", '≠': "!="}
+	typeset = map[rune]string{'−': "-", '–': "-", '×': "*", '·': "*", '≤': "<=", '≥': ">=", '≠': "!="}
 )
 
 // advance reads the next token.

@@ -63,7 +63,7 @@ func read(source *framework.ModelFile) *file {
 	root := parseYAML(source)
 	check(root.Only("about", "parameters", "sets", "data", "aggregates", "leader", "followers", "shared"))
 	f := &file{names: map[string]*thing{}}
-	if about := root.Get("about"); about != nil {
+	if about := root.Get("about"); about != nil && about.Kind != yamldoc.Null {
 		f.about = must(about.Text())
 	}
 	for _, entry := range must(root.Get("parameters").Mapping()) {

@@ -101,7 +101,7 @@ func overnightCost(t *testing.T, feeder float64) func([]float64) float64 {
 			return math.NaN()
 		}
 		for h := range 24 {
-			cost += wholesale[h]*limits[h].sum(charge) + 50*math.Pow(tariff[h]-0.3, 2)
+			cost += wholesale[h]*limits[h].sum(charge) + 50*(tariff[h]-0.3)*(tariff[h]-0.3)
 		}
 		return cost
 	}

@@ -18,7 +18,7 @@ RELEASE   = gsesim-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
 # SQLite is written in C. Without this, a missing compiler would show only at run time.
 export CGO_ENABLED = 1
 
-.PHONY: build run paper test soak install dist lint generate clean always
+.PHONY: bench build run paper test soak install dist lint generate clean always
 
 build: $(PROGRAMS:%=$(BIN)/%)
 
@@ -50,6 +50,15 @@ paper: build
 
 test: build
 	for module in $(MODULES); do (cd $$module && $(TEST) $(RACE) ./...) || exit; done
+
+# BENCH passes flags: make bench BENCH='--sizes 25x5:3 --peers ipopt', or --help.
+bench: build bench/.venv/installed
+	bench/.venv/bin/python bench/compare.py --gsesim $(BIN)/gsesim $(BENCH)
+
+bench/.venv/installed: bench/requirements.txt
+	python3 -m venv --clear bench/.venv
+	bench/.venv/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@
 
 soak: build
 	$(TEST) -v -run '^TestSoak$$' ./internal/endtoend -kills 200

@@ -71,6 +71,15 @@ func (c *conditions) rows() []expr.Node {
 	return rows
 }
 
+// flooredMagnituder sizes formulas, with the state's floors in the probe vector.
+func (c *conditions) flooredMagnituder() func(expr.Node) expr.Node {
+	floors := map[expr.Node]expr.Node{}
+	for i, u := range c.unknowns(c.incentives) {
+		floors[u.Symbol] = c.probes[i]
+	}
+	return c.Graph.FlooredMagnituder(floors)
+}
+
 // probed is the inner product of the probe vector with some leading rows.
 func (c *conditions) probed(rows []expr.Node) expr.Node {
 	total := expr.Zero

@@ -137,10 +137,20 @@ func (s *surveyor) flaws(each int) []flaw {
 // equality, up to rounding. One that is undefined at the point passes.
 func (s *surveyor) sound(c *curve, results [][]float64, member int) bool {
 	const share = 1e-9
+	bounds := s.state
+	if c.owner == s.leader {
+		bounds = s.decision
+	}
+	fixed := func(e [2]int) bool {
+		i, j := c.choices[e[0]].offset+member, c.choices[e[1]].offset+member
+		return bounds.lower[i] == bounds.upper[i] || bounds.lower[j] == bounds.upper[j]
+	}
 	dominant, equality := true, c.limit != nil && c.limit.Equality
 	for n, e := range c.entries {
 		value, noise := results[2*n][member], share*results[2*n+1][member]
 		switch {
+		case fixed(e):
+			continue
 		case !finite(value + noise):
 			return true
 		case equality && math.Abs(value) > noise, e[0] == e[1] && value < -noise:
@@ -157,6 +167,9 @@ func (s *surveyor) sound(c *curve, results [][]float64, member int) bool {
 		a.Row(i)[i] = math.SmallestNonzeroFloat64
 	}
 	for n, e := range c.entries {
+		if fixed(e) {
+			continue
+		}
 		noise := share * results[2*n+1][member]
 		a.Row(e[0])[e[1]] += results[2*n][member]
 		a.Row(e[0])[e[0]] += noise

@@ -26,7 +26,7 @@ type shortfall struct {
 }
 
 func (in *instance) newShortfall() (*shortfall, error) {
-	graph, magnitude := in.Graph, in.Graph.Magnituder()
+	graph, magnitude := in.Graph, in.flooredMagnituder()
 	unknowns := in.unknowns(make([]expr.Node, len(in.choices)))
 	for i := range unknowns {
 		unknowns[i].OpenBelow, unknowns[i].OpenAbove = false, false
@@ -45,7 +45,7 @@ func (in *instance) newShortfall() (*shortfall, error) {
 // feasibility tests whether the followers' limits can all hold at a decision.
 type feasibility struct {
 	*instance
-	y              []float64
+	y, floor       []float64
 	solver         *mcp.Solver
 	figures, slope *expr.Machine
 	last           mcp.State
@@ -71,7 +71,7 @@ func (f *feasibility) test(ctx context.Context) (*failure, error) {
 	f.solver.Save(&f.last)
 	f.warm = true
 	worst := f.measure()
-	if worst.total == 0 {
+	if worst.total == 0 || !worst.proved {
 		return nil, nil
 	}
 	edge := &framework.Constraint{Name: "the followers' feasibility", Value: worst.total / worst.weight, Gradient: make([]float64, len(f.y))}
@@ -92,7 +92,8 @@ func (f *feasibility) test(ctx context.Context) (*failure, error) {
 
 func (f *feasibility) build(problem *shortfall) {
 	f.solver = f.newSolver(problem.system, f.y, nil)
-	bind := f.bind(f.y, f.solver.U)
+	f.floor = make([]float64, f.stateLength)
+	bind := f.bind(f.y, f.solver.U, f.floor)
 	f.figures, f.slope = problem.figures.Bind(bind), problem.slope.Bind(bind)
 	f.solver.Enough = func() bool { return f.measure().total == 0 }
 	anyShared := len(f.shared()) > 0
@@ -132,15 +133,21 @@ type breaches struct {
 	weight float64 // the largest among them
 	limit  *limit  // the most broken
 	member int
+	// proved is set if the multipliers show, beyond rounding, that no state does
+	// better than to break something.
+	proved bool
 }
 
 func (f *feasibility) measure() breaches {
 	var b breaches
-	figures, largest := f.figures.Run(), 0.0
+	copy(f.floor, f.solver.Scales().Floor())
+	const rounding = 1e-12
+	figures, largest, priced, noise := f.figures.Run(), 0.0, 0.0, 0.0
 	for n, l := range f.limits {
 		for i, excess := range figures[2*n] {
-			breach, weight := l.breach(excess), f.solver.Upper[l.offset]
-			if breach <= 1e-12*(figures[2*n+1][i]+1e-4*f.solver.Scales().Force()[l.offset+i]) {
+			breach, weight, price := l.breach(excess), f.solver.Upper[l.offset], f.solver.U[l.offset+i]
+			priced, noise = priced+price*excess, noise+rounding*math.Abs(price)*figures[2*n+1][i]
+			if breach <= rounding*figures[2*n+1][i] {
 				continue
 			}
 			if math.IsNaN(breach) {
@@ -152,5 +159,6 @@ func (f *feasibility) measure() breaches {
 			}
 		}
 	}
+	b.proved = priced > noise
 	return b
 }

@@ -61,7 +61,12 @@ func (m *mover) improve(ctx context.Context, member int, share float64, scales *
 	best := improvement{choices: home, endless: -1}
 	for _, s := range starts[:descents+1] {
 		cost, endless := m.descend(ctx, s.choices, size, natural)
-		if gain := present - cost; gain > max(best.gain, share*magnitude) {
+		// Rounding leaves a little of each binding limit free, and that is no gain.
+		slack := 0.0
+		for j, price := range m.prices() {
+			slack += 1e-11 * math.Abs(price) * m.figuring.Results[2*j+3][0]
+		}
+		if gain := present - cost; gain > max(best.gain, share*magnitude+slack) {
 			if best = (improvement{gain, slices.Clone(m.anchor), endless}); endless >= 0 {
 				break
 			}

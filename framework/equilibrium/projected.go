@@ -69,7 +69,7 @@ func (l *lane) projectGradients(ctx context.Context) (*failure, error) {
 	}
 	l.solver.Restore(&l.last)
 	x, size := make([]float64, l.stateLength), l.reference.scales.Size()
-	machine := program.Bind(l.bind(l.y, x)) // its rows are F, as x has no multipliers
+	machine := program.Bind(l.bind(l.y, x, l.reference.scales.Floor())) // its rows are F, as x has no multipliers
 	force, target := make([]float64, l.choiceCount), slices.Clone(l.solver.U[:l.choiceCount])
 	step := dense.Norm(size[:l.choiceCount]) / dense.Norm(l.reference.scales.Force()[:l.choiceCount])
 	for count := range maxSteps {

@@ -14,15 +14,12 @@ import (
 const (
 	exactShare = 1e-9 // for an equilibrium, which Newton's method finds to rounding
 	nashShare  = 1e-6 // for a point that sweeps only approach
-	// vanishing is the share of its usual size that a row counts as having
-	// even where all its terms are zero.
-	vanishing = 1e-4
 )
 
 // newAuditing compiles the equilibrium's rows straight from the statement, then
 // the leader's excesses and slopes, and then the size of each one's terms.
 func (in *instance) newAuditing() (*expr.Program, error) {
-	formulas, magnitude := in.rows(), in.Graph.Magnituder()
+	formulas, magnitude := in.rows(), in.flooredMagnituder()
 	for _, l := range in.leader.limits {
 		formulas = append(formulas, l.excess)
 	}
@@ -98,10 +95,11 @@ func (in *instance) Verify(ctx context.Context, at framework.Point) (framework.V
 	if err != nil {
 		return framework.Verification{}, err
 	}
-	a := audit{view: v, size: in.reference.scales.Size(), force: in.reference.scales.Force()}
+	scales := in.reference.scales
 	if l != nil {
-		a.size, a.force = l.solver.Scales().Size(), l.solver.Scales().Force()
+		scales = l.solver.Scales()
 	}
+	a := audit{view: v, size: scales.Size(), floor: scales.Floor()}
 	a.evaluate(program)
 	values, _ := v.defined(v.values)
 	result := framework.Verification{Objective: values[0][0], Violation: a.violation()}
@@ -155,13 +153,21 @@ func (in *instance) visit(ctx context.Context, at framework.Point) (*view, *lane
 // audit holds the statement's formulas evaluated at one point.
 type audit struct {
 	*view
-	size, force        []float64
+	size, floor        []float64
 	values, magnitudes [][]float64
 }
 
 func (a *audit) evaluate(program *expr.Program) {
-	results, _ := a.defined(program.Bind(a.bind(a.y, a.u)))
-	a.values, a.magnitudes = results[:len(results)/2], results[len(results)/2:]
+	results, _ := a.defined(program.Bind(a.bind(a.y, a.u, a.floor)))
+	a.values, a.magnitudes = results[:len(results)/2], slices.Clone(results[len(results)/2:])
+	for n, sizes := range a.magnitudes {
+		a.magnitudes[n] = slices.Clone(sizes)
+		for i, size := range sizes {
+			if !finite(size) { // which would excuse any error
+				a.magnitudes[n][i] = 0
+			}
+		}
+	}
 	// The leader's formulas may vanish term by term here, so they are also
 	// measured one natural unit away.
 	away := func(x []float64, b box, unit func(k int) float64) []float64 {
@@ -175,20 +181,12 @@ func (a *audit) evaluate(program *expr.Program) {
 	}
 	y := away(a.y, a.decision, func(k int) float64 { return a.decision.unit(k, a.y[k]) / 2 })
 	u := away(a.u[:a.stateLength], a.state, func(k int) float64 { return a.size[k] / 2 })
-	far := program.Bind(a.bind(y, u)).Run()[len(a.values):]
+	far := program.Bind(a.bind(y, u, a.floor)).Run()[len(a.values):]
 	for n := len(a.choices) + len(a.limits); n < len(far); n++ {
 		if finite(far[n][0]) {
-			a.magnitudes[n] = []float64{max(a.magnitudes[n][0], far[n][0])}
+			a.magnitudes[n][0] = max(a.magnitudes[n][0], far[n][0])
 		}
 	}
-}
-
-// terms is the size of a row's terms, for the unknown at position k.
-func (a *audit) terms(magnitude float64, k int) float64 {
-	if !finite(magnitude) {
-		return a.force[k]
-	}
-	return magnitude + vanishing*a.force[k]
 }
 
 func (a *audit) violation() framework.Measure {
@@ -196,7 +194,7 @@ func (a *audit) violation() framework.Measure {
 	n := len(a.choices)
 	for j, l := range a.limits {
 		for i, slack := range a.values[n+j] {
-			worst.add(l.breach(-slack), a.terms(a.magnitudes[n+j][i], l.offset+i))
+			worst.add(l.breach(-slack), a.magnitudes[n+j][i])
 		}
 	}
 	n += len(a.limits)
@@ -217,13 +215,13 @@ func (a *audit) equilibriumGap(g *gap) {
 	for n, x := range a.choices {
 		for i, row := range a.values[n] {
 			k := x.offset + i
-			g.addChoice(x, i, row, a.terms(a.magnitudes[n][i], k), a.u[k], a.state, a.size[k])
+			g.addChoice(x, i, row, a.magnitudes[n][i], a.u[k], a.state, a.size[k])
 		}
 	}
 	for j, l := range a.limits {
 		n := len(a.choices) + j
 		for i, slack := range a.values[n] {
-			g.addLimit(l, -slack, a.terms(a.magnitudes[n][i], l.offset+i), a.u[l.offset+i])
+			g.addLimit(l, -slack, a.magnitudes[n][i], a.u[l.offset+i])
 		}
 	}
 }
@@ -271,7 +269,7 @@ func (a *audit) addDeviation(g *gap, m *mover) {
 			magnitude = max(magnitude, a.magnitudes[len(a.magnitudes)-len(a.y)+i][0])
 			g.addChoice(x, 0, row, magnitude, a.y[k], a.decision.near(a.y), a.decision.unit(k, a.y[k]))
 		} else {
-			g.addChoice(x, m.member, row, max(magnitude, a.force[k]), a.u[k], a.state, a.size[k])
+			g.addChoice(x, m.member, row, max(magnitude, a.magnitudes[slices.Index(a.choices, x)][m.member]), a.u[k], a.state, a.size[k])
 		}
 	}
 }

@@ -121,7 +121,7 @@ func (g *Graph) throughFirst(id, weight Node) Node {
 		if weight == n.a {
 			return One
 		}
-		return g.Div(weight, n.a)
+		return g.Div(weight, g.Unary(positive, n.a)) // undefined where the logarithm is
 	case Sqrt:
 		return g.Div(g.Mul(weight, g.Const(0.5)), id)
 	}

@@ -49,6 +49,7 @@ const (
 	Log
 	Sqrt
 	abs
+	positive // its operand, or NaN if that is negative
 	spread
 	sum
 )
@@ -76,6 +77,10 @@ func (op Op) Apply(a, b float64) float64 {
 		return math.Sqrt(a)
 	case abs:
 		return math.Abs(a)
+	case positive:
+		if a < 0 {
+			return math.NaN()
+		}
 	}
 	return a
 }

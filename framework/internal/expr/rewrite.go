@@ -42,7 +42,7 @@ func (g *Graph) Magnituder() func(Node) Node {
 				return g.Div(size(n.a), divisor)
 			}
 			return g.Add(g.Div(size(n.a), divisor), g.Mul(own(), g.Sub(g.Div(size(n.b), divisor), One)))
-		case Neg:
+		case Neg, positive:
 			return size(n.a)
 		case sum:
 			return g.Sum(g.Scope(n.a), size(n.a))
@@ -55,11 +55,50 @@ func (g *Graph) Magnituder() func(Node) Node {
 	})
 }
 
+// FlooredMagnituder is like Magnituder, but adds a floor to the size of some
+// symbols, so that terms which vanish with them keep a yardstick. A term with a
+// pole or a root in those symbols gets none: there it would excuse any error.
+func (g *Graph) FlooredMagnituder(floors map[Node]Node) func(Node) Node {
+	strict := g.Magnituder()
+	depends := remember(func(id Node, depends func(Node) bool) bool {
+		n := g.nodes[id]
+		return floors[id] != Zero || n.op >= Add && (depends(n.a) || depends(n.b))
+	})
+	power := func(n node) bool {
+		exponent, ok := g.Value(n.b)
+		return n.op == Pow && ok && exponent >= 1
+	}
+	regular := remember(func(id Node, regular func(Node) bool) bool {
+		n := g.nodes[id]
+		singular := n.op == Div && depends(n.b) || (n.op == Log || n.op == Sqrt || n.op == Pow) && !power(n) && depends(id)
+		return n.op < Add || !singular && regular(n.a) && regular(n.b)
+	})
+	return remember(func(id Node, size func(Node) Node) Node {
+		switch n := g.nodes[id]; {
+		case floors[id] != Zero:
+			return g.Add(strict(id), floors[id])
+		case n.op == Add || n.op == Sub:
+			return g.Add(size(n.a), size(n.b))
+		case n.op == Neg:
+			return size(n.a)
+		case n.op == sum:
+			return g.Sum(g.Scope(n.a), size(n.a))
+		case n.op == Mul && (regular(id) || !depends(n.a) || !depends(n.b)):
+			return g.Mul(size(n.a), size(n.b))
+		case n.op == Div && !depends(n.b):
+			return g.Add(strict(id), g.Div(g.Sub(size(n.a), strict(n.a)), g.Unary(abs, n.b)))
+		case power(n) && regular(id):
+			return g.Add(strict(id), g.Binary(Pow, g.Unary(abs, g.Sub(size(n.a), strict(n.a))), n.b))
+		}
+		return strict(id)
+	})
+}
+
 // remember closes a recursive function over itself, and keeps its results.
-func remember(step func(id Node, again func(Node) Node) Node) func(Node) Node {
-	done := map[Node]Node{}
-	var again func(Node) Node
-	again = func(id Node) Node {
+func remember[T any](step func(id Node, again func(Node) T) T) func(Node) T {
+	done := map[Node]T{}
+	var again func(Node) T
+	again = func(id Node) T {
 		result, ok := done[id]
 		if !ok {
 			result = step(id, again)

@@ -20,20 +20,38 @@ func (s *Solver) newton(ctx context.Context, goal float64, steps int) bool {
 	if !s.evaluate() {
 		return false
 	}
-	leaps, short := 0, 0
+	leaps, short, refreshed, final := 0, 0, 0, s.Steps+8*steps
 	if s.smoothing == 0 {
 		leaps = 4
 	}
 	for last := s.Steps + steps; ; {
-		if s.worst <= goal || goal == 0 && s.accurate(rounding) {
+		if s.worst <= goal {
 			return true
 		}
-		settled, before := goal == 0 && s.accurate(acceptable), s.merit
+		off := math.Inf(1)
+		if goal == 0 {
+			off = s.inaccuracy()
+		}
+		if off <= rounding || s.smoothing > 0 && s.worst <= rounding {
+			return true
+		}
+		settled := off <= acceptable
+		if !settled && s.worst < 1e-12 && s.smoothing == 0 && refreshed < 4 {
+			// Some row has shrunk far below its scale, and the merit is blind to it.
+			fresh := s.measure(false)
+			copy(fresh.floor, s.scales.floor)
+			s.rescale(fresh)
+			s.evaluate()
+			refreshed++
+		}
+		before := s.merit
 		if s.Steps >= last || ctx.Err() != nil || !s.aim(s.heading) {
 			return settled
 		}
 		copy(s.base, s.z)
 		if s.move(s.base, 1, s.heading) && s.merit < 0.5*before {
+			// Steady progress, as towards a multiple root, earns further steps.
+			last = min(last+1, final)
 			continue
 		}
 		if settled {

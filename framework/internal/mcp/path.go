@@ -95,11 +95,11 @@ func (s *Solver) follow(ctx context.Context, t float64) Outcome {
 		} else if far {
 			return Diverged
 		}
-		s.rescale(s.measure())
+		s.rescale(s.measure(true))
 		if t < 0.05 || s.system.Small() {
 			s.Save(&last)
 			if s.Polish(ctx) {
-				s.remeasure(&last)
+				s.remeasure(ctx, &last)
 				return Solved
 			}
 			s.Restore(&last)
@@ -114,12 +114,10 @@ func (s *Solver) follow(ctx context.Context, t float64) Outcome {
 	return Stuck
 }
 
-// remeasure takes the scales from the solution, unless rows vanish there so
-// fast that it would no longer count as one.
-func (s *Solver) remeasure(spare *State) {
+// remeasure takes the scales from the solution, and finishes it in them.
+func (s *Solver) remeasure(ctx context.Context, spare *State) {
 	s.Save(spare)
-	s.rescale(s.measure())
-	if !s.evaluate() || !s.accurate(acceptable) {
+	if s.rescale(s.measure(false)); !s.Polish(ctx) {
 		s.Restore(spare)
 		s.evaluate()
 	}

@@ -14,6 +14,7 @@ type Scales struct {
 	weight []float64 // 1/force
 	slope  []float64 // c in the normal map: how the row answers its unknown
 	width  []float64 // of a rounded corner at a smoothing of 1
+	floor  []float64 // the size that an unknown counts as having when it is zero
 }
 
 // Size is the natural unit of each unknown.
@@ -22,16 +23,24 @@ func (c *Scales) Size() []float64 { return c.size }
 // Force is the natural unit of each row.
 func (c *Scales) Force() []float64 { return c.force }
 
+// Floor is the size that each unknown counts as having even when it is zero, in
+// judging a row whose terms all vanish.
+func (c *Scales) Floor() []float64 { return c.floor }
+
 // Scales are the units that the solver works in.
 func (s *Solver) Scales() *Scales { return s.scales }
 
 // measure reads the scales off the point U. Rows with a constant term, or a
 // nonlinear one, have a size of their own. Sizes then spread to the unknowns
 // that those rows use, and from them to the rows that only relate unknowns.
-func (s *Solver) measure() *Scales {
+//
+// While smoothing pushes the point outwards, sizes are capped at the last ones.
+// Otherwise a flattening cost would have size and push feed each other.
+func (s *Solver) measure(capped bool) *Scales {
 	n := s.system.length
-	all := make([]float64, 5*n)
-	c := &Scales{all[:n], all[n : 2*n], all[2*n : 3*n], all[3*n : 4*n], all[4*n:]}
+	all := make([]float64, 6*n)
+	c := &Scales{all[:n], all[n : 2*n], all[2*n : 3*n], all[3*n : 4*n], all[4*n : 5*n], all[5*n:]}
+	clear(s.floor)
 	s.jacobian.Run()
 	linear, own := c.weight, c.slope
 	s.eachEntry(func(row, column int, slope float64) {
@@ -49,7 +58,7 @@ func (s *Solver) measure() *Scales {
 		}
 	}
 	for guessed := 0; guessed < 2; guessed++ {
-		for round := 0; round < 6 && (s.spreadToSizes(c)|s.spreadToForces(c)) > 0; round++ {
+		for round := 0; round < 6 && s.spreadToSizes(c, true, capped)+s.spreadToSizes(c, false, capped)+s.spreadToForces(c) > 0; round++ {
 		}
 		// What no row measures takes its range, or else the unit.
 		for _, u := range s.system.spans {
@@ -74,14 +83,15 @@ func (s *Solver) measure() *Scales {
 			typical = max(own[k], 1e-3*typical)
 		}
 		c.weight[k], c.slope[k] = 1/c.force[k], typical
+		c.floor[k] = 1e-4 * c.size[k]
 		c.width[k] = math.Sqrt(c.force[k] / typical * c.size[k])
 	}
 	return c
 }
 
-// spreadToSizes gives each unknown without a size the least move that rivals the
-// terms of a measured row, and counts those that got one.
-func (s *Solver) spreadToSizes(c *Scales) (found int) {
+// spreadToSizes gives each global unknown without a size, or each member's, the
+// least move that rivals the terms of a measured row. It counts those that got one.
+func (s *Solver) spreadToSizes(c *Scales, global, capped bool) (found int) {
 	least := c.width
 	expr.Fill(least, math.Inf(1))
 	offer := func(k int, size float64) {
@@ -91,7 +101,9 @@ func (s *Solver) spreadToSizes(c *Scales) (found int) {
 	}
 	for n, e := range s.system.entries {
 		force, slopes := e.row.of(c.force), s.jacobian.Results[n]
-		if e.column.scope == expr.Global {
+		switch {
+		case global != (e.column.scope == expr.Global):
+		case global:
 			forces, total := 0.0, 0.0
 			for i, slope := range slopes {
 				if force[i] > 0 && slope != 0 {
@@ -99,23 +111,32 @@ func (s *Solver) spreadToSizes(c *Scales) (found int) {
 				}
 			}
 			offer(e.column.offset, forces/total)
-			continue
-		}
-		share := float64(e.row.size) / float64(e.column.size)
-		for i, slope := range slopes {
-			offer(e.column.offset+i, share*force[i*e.row.stride()]/math.Abs(slope))
+		default:
+			share := float64(e.row.size) / float64(e.column.size)
+			for i, slope := range slopes {
+				offer(e.column.offset+i, share*force[i*e.row.stride()]/math.Abs(slope))
+			}
 		}
 	}
-	for k, size := range least {
-		if c.size[k] == 0 && finite(size) {
-			c.size[k] = max(size, math.Abs(s.U[k]))
-			if s.scales != nil { // a curvature that is infinite at a bound says nothing
-				c.size[k] = max(c.size[k], 1e-6*s.scales.size[k])
+	for _, u := range s.system.spans {
+		for k := u.offset; k < u.offset+u.size; k++ {
+			if c.size[k] > 0 || !finite(least[k]) {
+				continue
 			}
+			size, at := least[k], math.Abs(s.U[k])
+			if s.scales != nil {
+				size = max(size, 1e-6*s.scales.size[k]) // a curvature that is infinite at a bound says nothing
+			}
+			if capped && !u.Multiplier {
+				size = min(size, s.scales.size[k])
+			}
+			c.size[k] = max(size, at)
 			if room := s.Upper[k] - s.Lower[k]; room > 0 {
-				c.size[k] = min(c.size[k], max(room, 0.01*math.Abs(s.U[k])))
+				c.size[k] = min(c.size[k], max(room, 0.01*at))
 			}
-			found++
+			if found++; k >= s.system.given { // a sum's row is as large as the sum
+				c.force[k] = c.size[k]
+			}
 		}
 	}
 	return found

@@ -27,6 +27,8 @@ type Solver struct {
 	smoothing         float64
 	merit, worst      float64 // norms of the residual, scaled
 
+	floor []float64 // what the magnitudes add to each unknown
+
 	// When pulled, each row has stiffness·u − pull added.
 	pulled          bool
 	stiffness, pull []float64
@@ -45,7 +47,7 @@ type Solver struct {
 func (s *System) NewSolver(inputs expr.Binding) *Solver {
 	v := &Solver{system: s, coreValues: make([]float64, s.core)}
 	for _, x := range []*[]float64{&v.U, &v.Lower, &v.Upper, &v.z, &v.free, &v.residual,
-		&v.stiffness, &v.pull, &v.base, &v.direction, &v.heading, &v.saved} {
+		&v.floor, &v.stiffness, &v.pull, &v.base, &v.direction, &v.heading, &v.saved} {
 		*x = make([]float64, s.length)
 	}
 	expr.Fill(v.Lower, math.Inf(-1))
@@ -53,6 +55,9 @@ func (s *System) NewSolver(inputs expr.Binding) *Solver {
 	bind := func(symbol expr.Node) []float64 {
 		if u := s.bySymbol[symbol]; u != nil {
 			return u.of(v.U)
+		}
+		if u := s.byFloor[symbol]; u != nil {
+			return u.of(v.floor)
 		}
 		return inputs(symbol)
 	}
@@ -83,7 +88,7 @@ func (s *Solver) Begin() bool {
 		defined = defined && finite(dense.MaxAbs(values))
 	}
 	s.scales, s.smoothing, s.pulled = nil, 0, false
-	s.scales = s.measure()
+	s.scales = s.measure(false)
 	for k, u := range s.U {
 		s.z[k] = u
 		if r := s.residual[k]; defined && (u == s.Lower[k] && r > 0 || u == s.Upper[k] && r < 0) {
@@ -213,29 +218,29 @@ func (s *Solver) evaluate() bool {
 	return finite(squares)
 }
 
-// accurate reports whether every residual is within a share of its row's terms.
-func (s *Solver) accurate(share float64) bool {
+// inaccuracy is the largest residual as a share of its row's terms, or +Inf if
+// the residuals are plainly large.
+func (s *Solver) inaccuracy() (share float64) {
 	if s.worst > 1e-8 {
-		return false
+		return math.Inf(1)
 	}
+	copy(s.floor, s.scales.floor)
 	for n, sizes := range s.magnitudes.Run() {
 		offset := s.system.spans[n].offset
 		for i, size := range sizes {
 			k := offset + i
 			if !finite(size) {
-				size = s.scales.force[k]
+				size = 0
 			}
-			// The floor serves rows whose terms all vanish at the solution.
-			size += 1e-4 * s.scales.force[k]
 			if s.free[k] < 1 {
 				size += s.scales.slope[k] * (math.Abs(s.z[k]-s.U[k]) + 0.1*math.Abs(s.z[k]))
 			}
-			if math.Abs(s.residual[k]) > share*size {
-				return false
+			if r := math.Abs(s.residual[k]); r > share*size {
+				share = r / size
 			}
 		}
 	}
-	return true
+	return share
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

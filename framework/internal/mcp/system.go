@@ -67,7 +67,8 @@ type entry struct{ row, column *span }
 type System struct {
 	spans        []*span
 	bySymbol     map[expr.Node]*span
-	given        int // the length of the given unknowns
+	byFloor      map[expr.Node]*span // by the symbol of an unknown's floor
+	given        int                 // the length of the given unknowns
 	length, core int
 	entries      []entry
 	blocks       []*block
@@ -78,13 +79,13 @@ type System struct {
 // Compile prepares a problem. Each population's multipliers must follow its
 // other unknowns, as they are eliminated in that order.
 func Compile(g *expr.Graph, unknowns []Unknown) (*System, error) {
-	s := &System{bySymbol: map[expr.Node]*span{}}
-	symbols, magnitude := expr.Set{}, g.Magnituder()
-	var sizes, sums, rows, slopes []expr.Node
+	s := &System{bySymbol: map[expr.Node]*span{}, byFloor: map[expr.Node]*span{}}
+	symbols, floors := expr.Set{}, map[expr.Node]expr.Node{}
+	var stated, sums, rows, slopes []expr.Node
 	for _, u := range unknowns {
-		s.add(g, u)
-		symbols[u.Symbol] = true
-		sizes = append(sizes, g.Spread(g.Scope(u.Symbol), magnitude(u.Row)))
+		added, floor := s.add(g, u), g.Symbol(g.Scope(u.Symbol))
+		symbols[u.Symbol], floors[u.Symbol], s.byFloor[floor] = true, floor, added
+		stated = append(stated, u.Row)
 	}
 	s.given = s.length
 	var lift func(expr.Node) expr.Node
@@ -96,7 +97,7 @@ func Compile(g *expr.Graph, unknowns []Unknown) (*System, error) {
 		total, aggregate := g.Sum(g.Scope(summand), lift(summand)), g.Symbol(expr.Global)
 		s.add(g, Unknown{Symbol: aggregate, Row: g.Sub(aggregate, total)})
 		symbols[aggregate] = true
-		sums, sizes = append(sums, leaf), append(sizes, g.Mul(g.Const(2), magnitude(leaf)))
+		sums = append(sums, leaf)
 		return aggregate, true
 	})
 	for _, u := range s.spans[:len(unknowns)] {
@@ -121,15 +122,20 @@ func Compile(g *expr.Graph, unknowns []Unknown) (*System, error) {
 		return nil, err
 	}
 	s.rows, s.jacobian = g.Compile(rows...), g.Compile(slopes...)
+	magnitude, sizes := g.FlooredMagnituder(floors), slices.Concat(stated, sums)
+	for i, u := range s.spans {
+		sizes[i] = g.Spread(u.scope, magnitude(sizes[i]))
+	}
 	s.magnitudes, s.sums = g.Compile(sizes...), g.Compile(sums...)
 	return s, nil
 }
 
-func (s *System) add(g *expr.Graph, u Unknown) {
+func (s *System) add(g *expr.Graph, u Unknown) *span {
 	scope := g.Scope(u.Symbol)
 	added := &span{Unknown: u, scope: scope, offset: s.length, size: g.Size(scope), core: -1}
 	s.spans, s.bySymbol[u.Symbol] = append(s.spans, added), added
 	s.length += added.size
+	return added
 }
 
 // chooseCore decides which unknowns make up the dense system.

@@ -71,7 +71,7 @@ func (f *feasibility) test(ctx context.Context) (*failure, error) {
 	f.solver.Save(&f.last)
 	f.warm = true
 	worst := f.measure()
-	if worst.total == 0 || !worst.proved {
+	if worst.total == 0 {
 		return nil, nil
 	}
 	edge := &framework.Constraint{Name: "the followers' feasibility", Value: worst.total / worst.weight, Gradient: make([]float64, len(f.y))}
@@ -87,7 +87,7 @@ func (f *feasibility) test(ctx context.Context) (*failure, error) {
 	}
 	return &failure{edge: edge, Error: framework.Errorf(framework.ErrInfeasible, "",
 		"the followers' constraints cannot all hold%s: at best they are missed by %.6g in all, most of it in %s",
-		where, edge.Value, worst.limit.title(worst.member))}, nil
+		where, worst.plain, worst.limit.title(worst.member))}, nil
 }
 
 func (f *feasibility) build(problem *shortfall) {
@@ -96,30 +96,43 @@ func (f *feasibility) build(problem *shortfall) {
 	bind := f.bind(f.y, f.solver.U, f.floor)
 	f.figures, f.slope = problem.figures.Bind(bind), problem.slope.Bind(bind)
 	f.solver.Enough = func() bool { return f.measure().total == 0 }
+}
+
+// weigh caps each multiplier at its limit's weight. Limits count in their own
+// units, or if balanced in proportion to their terms, which is easier to solve
+// when those units are far apart.
+func (f *feasibility) weigh(balanced bool) {
 	anyShared := len(f.shared()) > 0
 	for _, l := range f.limits {
-		weight := 1.0
-		if l.owner != nil && anyShared {
-			weight = privateWeight
-		}
-		expr.Fill(l.of(f.solver.Upper), weight)
-		if l.Equality {
-			expr.Fill(l.of(f.solver.Lower), -weight)
+		for k := l.offset; k < l.offset+l.size; k++ {
+			weight := 1.0
+			if balanced {
+				weight = 1 / f.solver.Scales().Force()[k]
+			} else if l.owner != nil && anyShared {
+				weight = privateWeight
+			}
+			if f.solver.Upper[k] = weight; l.Equality {
+				f.solver.Lower[k] = -weight
+			}
 		}
 	}
 }
 
+// minimize reports whether it settled the question either way.
 func (f *feasibility) minimize(ctx context.Context) bool {
+	settled := func() bool { return f.solver.Enough() || f.measure().proved }
 	if f.warm {
 		f.solver.Restore(&f.last)
-		if f.solver.Enough() || f.solver.Polish(ctx) {
+		if f.solver.Enough() || f.solver.Polish(ctx) && settled() {
 			return true
 		}
 	}
+	f.warm = false
 	rng := rand.New(rand.NewPCG(3, 3))
-	for attempt, searches := 0, 0; attempt < 24 && searches < 3 && ctx.Err() == nil; attempt++ {
+	for attempt, searches := 0, 0; attempt < 24 && searches < 4 && ctx.Err() == nil; attempt++ {
+		f.weigh(searches > 0)
 		if f.guess(f.solver.U, attempt, rng); f.solver.Begin() {
-			if searches++; f.solver.Enough() || f.solver.SearchAfresh(ctx) == mcp.Solved {
+			if searches++; f.solver.Enough() || f.solver.SearchAfresh(ctx) == mcp.Solved && settled() {
 				return true
 			}
 		}
@@ -130,6 +143,7 @@ func (f *feasibility) minimize(ctx context.Context) bool {
 // breaches sums up the limits that a state breaks.
 type breaches struct {
 	total  float64 // weighted
+	plain  float64 // in the limits' own units
 	weight float64 // the largest among them
 	limit  *limit  // the most broken
 	member int
@@ -145,7 +159,7 @@ func (f *feasibility) measure() breaches {
 	figures, largest, priced, noise := f.figures.Run(), 0.0, 0.0, 0.0
 	for n, l := range f.limits {
 		for i, excess := range figures[2*n] {
-			breach, weight, price := l.breach(excess), f.solver.Upper[l.offset], f.solver.U[l.offset+i]
+			breach, weight, price := l.breach(excess), f.solver.Upper[l.offset+i], f.solver.U[l.offset+i]
 			priced, noise = priced+price*excess, noise+rounding*math.Abs(price)*figures[2*n+1][i]
 			if breach <= rounding*figures[2*n+1][i] {
 				continue
@@ -153,7 +167,7 @@ func (f *feasibility) measure() breaches {
 			if math.IsNaN(breach) {
 				breach = math.Inf(1)
 			}
-			b.total, b.weight = b.total+weight*breach, max(b.weight, weight)
+			b.total, b.plain, b.weight = b.total+weight*breach, b.plain+breach, max(b.weight, weight)
 			if breach > largest {
 				largest, b.limit, b.member = breach, l, i
 			}

@@ -135,7 +135,7 @@ func (s *Solver) Degenerate() bool {
 		probe[k] = s.scales.force[k] * generic(k)
 	}
 	s.divide(probe, false)
-	return !(s.lengthOf(probe) < 1e7)
+	return !(s.reachOf(probe) < 1e7)
 }
 
 // generic is a fixed sequence in [1, 2) with no simple relation among its terms.

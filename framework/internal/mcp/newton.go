@@ -25,7 +25,7 @@ func (s *Solver) newton(ctx context.Context, goal float64, steps int) bool {
 		leaps = 4
 	}
 	for last := s.Steps + steps; ; {
-		if s.worst <= goal {
+		if s.worst < goal {
 			return true
 		}
 		off := math.Inf(1)
@@ -57,7 +57,7 @@ func (s *Solver) newton(ctx context.Context, goal float64, steps int) bool {
 		if settled {
 			return s.move(s.base, 0, s.heading)
 		}
-		if s.merit < 0.99*before || s.leap(leaps, before) {
+		if s.merit < 0.99*before || s.worst < 1e-13 || s.leap(leaps, before) {
 			continue
 		}
 		leaps = 0
@@ -68,7 +68,7 @@ func (s *Solver) newton(ctx context.Context, goal float64, steps int) bool {
 		if length < 0.1 {
 			short++
 		}
-		if !ok || short > 2 && !s.system.Small() {
+		if !ok || short > 2 && goal == 0 && !s.system.Small() {
 			s.move(s.base, 0, s.heading)
 			return false
 		}
@@ -85,7 +85,7 @@ func (s *Solver) aim(step []float64) bool {
 		step[k] = -r
 	}
 	s.divide(step, false)
-	length := s.lengthOf(step)
+	length := s.reachOf(step)
 	if length > longestStep {
 		for k := range step {
 			step[k] *= longestStep / length
@@ -98,7 +98,7 @@ func (s *Solver) aim(step []float64) bool {
 func (s *Solver) move(from []float64, share float64, step []float64) bool {
 	for _, u := range s.system.spans {
 		z, from, step := u.of(s.z), u.of(from), u.of(step)
-		if share == 0 || !u.OpenBelow && !u.OpenAbove {
+		if share == 0 || !u.open() {
 			for i, v := range from {
 				z[i] = v + share*step[i]
 			}
@@ -133,7 +133,7 @@ func approach(z, step, bound, size float64) float64 {
 	if math.Abs(step) < 1e-8*distance {
 		return z + step
 	}
-	next := min(distance*math.Exp(step/distance), max(distance+step, 0.01*size, 2*distance))
+	next := min(distance*math.Exp(step/distance), max(distance+step, 0.01*size, 30*distance))
 	return max(bound, bound-Inset(bound)+next)
 }
 
@@ -178,7 +178,7 @@ func (s *Solver) crossCorner() bool {
 			}
 		}
 	}
-	if first < 0 || share*s.lengthOf(s.heading) > longestStep {
+	if first < 0 || share*s.reachOf(s.heading) > longestStep {
 		return false
 	}
 	s.move(s.base, share, s.heading)

@@ -47,7 +47,7 @@ func (s *Solver) SearchAfresh(ctx context.Context) Outcome {
 	const first = 0.3
 	for _, u := range s.system.spans {
 		for k := u.offset; k < u.offset+u.size; k++ {
-			if lower, upper := s.Lower[k], s.Upper[k]; lower < upper && !u.OpenBelow && !u.OpenAbove {
+			if lower, upper := s.Lower[k], s.Upper[k]; lower < upper && !u.open() {
 				margin := min(0.1*s.scales.size[k], (upper-lower)/4)
 				inside := s.U[k]
 				if u.Multiplier || min(inside-lower, upper-inside) < 1e-3*margin {
@@ -81,8 +81,13 @@ func (s *Solver) follow(ctx context.Context, t float64) Outcome {
 			if failures++; !finite(s.merit) {
 				s.Restore(&last)
 			}
-			if t *= 3; reached > 0 && failures < 4 {
-				t = math.Sqrt(t / 3 * reached)
+			switch {
+			case failures%2 == 1 && finite(s.merit):
+				s.rescale(s.measure(true))
+			case reached > 0 && failures < 6:
+				t = math.Sqrt(t * reached)
+			default:
+				t *= 3
 			}
 			continue
 		}
@@ -131,7 +136,7 @@ const proximity = 0.3
 func (s *Solver) ranOff(origin *Scales) (far, multiplier bool) {
 	for _, u := range s.system.spans {
 		for k := u.offset; k < u.offset+u.size; k++ {
-			if math.Abs(s.U[k]) > 1e15*origin.size[k] && !u.OpenBelow && !u.OpenAbove || math.Abs(s.U[k]) > 1e15*max(1, origin.size[k]) {
+			if math.Abs(s.U[k]) > 1e15*origin.size[k] && !u.open() || math.Abs(s.U[k]) > 1e15*max(1, origin.size[k]) {
 				far, multiplier = true, multiplier || u.Multiplier
 			}
 		}

@@ -58,7 +58,7 @@ func (s *Solver) measure(capped bool) *Scales {
 		}
 	}
 	for guessed := 0; guessed < 2; guessed++ {
-		for round := 0; round < 6 && s.spreadToSizes(c, true, capped)+s.spreadToSizes(c, false, capped)+s.spreadToForces(c) > 0; round++ {
+		for round := 0; round < 6 && s.spreadToSizes(c, true, capped, guessed > 0)+s.spreadToSizes(c, false, capped, guessed > 0)+s.spreadToForces(c) > 0; round++ {
 		}
 		// What no row measures takes its range, or else the unit.
 		for _, u := range s.system.spans {
@@ -67,7 +67,7 @@ func (s *Solver) measure(capped bool) *Scales {
 				bounded := room > 0 && finite(room)
 				if c.size[k] == 0 && bounded {
 					c.size[k] = room
-				} else if c.size[k] == 0 && (guessed == 1 || !u.Multiplier && k < s.system.given) {
+				} else if c.size[k] == 0 && (guessed == 1 || !u.Multiplier && !u.open() && k < s.system.given) {
 					c.size[k] = max(math.Abs(s.U[k]), 1)
 				}
 			}
@@ -91,7 +91,7 @@ func (s *Solver) measure(capped bool) *Scales {
 
 // spreadToSizes gives each global unknown without a size, or each member's, the
 // least move that rivals the terms of a measured row. It counts those that got one.
-func (s *Solver) spreadToSizes(c *Scales, global, capped bool) (found int) {
+func (s *Solver) spreadToSizes(c *Scales, global, capped, lastResort bool) (found int) {
 	least := c.width
 	expr.Fill(least, math.Inf(1))
 	offer := func(k int, size float64) {
@@ -103,6 +103,7 @@ func (s *Solver) spreadToSizes(c *Scales, global, capped bool) (found int) {
 		force, slopes := e.row.of(c.force), s.jacobian.Results[n]
 		switch {
 		case global != (e.column.scope == expr.Global):
+		case e.row == e.column && e.row.open() && !lastResort: // that curvature only tells the distance to the bound
 		case global:
 			forces, total := 0.0, 0.0
 			for i, slope := range slopes {
@@ -172,14 +173,14 @@ func (s *Solver) rescale(to *Scales) {
 	s.scales = to
 }
 
-// lengthOf is the longest entry of a move in z, in natural units.
-func (s *Solver) lengthOf(move []float64) float64 {
+// reachOf is the longest move of an unknown under a step in z, in natural units,
+// or NaN if the step holds one.
+func (s *Solver) reachOf(step []float64) float64 {
 	longest := 0.0
-	for k, v := range move {
-		if v = math.Abs(v) * s.scales.slope[k] * s.scales.weight[k]; !(v <= longest) {
-			if longest = v; v != v {
-				break
-			}
+	for k, v := range step {
+		v = math.Abs(v) * s.free[k]
+		if unit := s.scales.force[k] / s.scales.slope[k]; !(v <= longest*unit) {
+			longest = max(longest, v/max(unit, math.Abs(s.U[k])))
 		}
 	}
 	return longest

@@ -131,7 +131,7 @@ func (s *Solver) project() {
 	for _, u := range s.system.spans {
 		z, at, free := u.of(s.z), u.of(s.U), u.of(s.free)
 		lower, upper := u.of(s.Lower), u.of(s.Upper)
-		if s.smoothing > 0 && !u.OpenBelow && !u.OpenAbove {
+		if s.smoothing > 0 && !u.open() {
 			for i, width := range u.of(s.scales.width) {
 				at[i], free[i] = smoothClip(z[i], lower[i], upper[i], s.smoothing*width)
 			}
@@ -203,7 +203,9 @@ func (s *Solver) evaluate() bool {
 				r += s.stiffness[u.offset+i]*at[i] - s.pull[u.offset+i]
 			}
 			residual[i] = r
-			r = math.Abs(r * weight[i])
+			if r = math.Abs(r * weight[i]); u.open() {
+				r = max(r-s.grain(u.offset+i), 0)
+			}
 			own += r * r
 			if r > worst {
 				worst = r
@@ -216,6 +218,13 @@ func (s *Solver) evaluate() bool {
 		s.merit, s.worst = math.Inf(1), math.Inf(1)
 	}
 	return finite(squares)
+}
+
+// grain is how much one rounding of an unknown changes the logarithm of its
+// distance from the nearer bound. No step can remove a residual below that.
+func (s *Solver) grain(k int) float64 {
+	u := s.U[k]
+	return 4e-16 * math.Abs(u) / (min(u-s.Lower[k], s.Upper[k]-u) + Inset(u))
 }
 
 // inaccuracy is the largest residual as a share of its row's terms, or +Inf if
@@ -232,10 +241,21 @@ func (s *Solver) inaccuracy() (share float64) {
 			if !finite(size) {
 				size = 0
 			}
-			if s.free[k] < 1 {
+			r := s.residual[k]
+			switch {
+			case s.smoothing > 0:
 				size += s.scales.slope[k] * (math.Abs(s.z[k]-s.U[k]) + 0.1*math.Abs(s.z[k]))
+			case s.Lower[k] == s.Upper[k]:
+				continue
+			case s.free[k] == 0: // on a bound, only the row's sign matters
+				if r = s.rows.Results[n][i]; s.pulled {
+					r += s.stiffness[k]*s.U[k] - s.pull[k]
+				}
+				if r > 0 == (s.U[k] == s.Lower[k]) {
+					continue
+				}
 			}
-			if r := math.Abs(s.residual[k]); r > share*size {
+			if r = math.Abs(r); r > share*size {
 				share = r / size
 			}
 		}
@@ -246,4 +266,4 @@ func (s *Solver) inaccuracy() (share float64) {
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
 // Inset is how far to move a bound inwards if the rows are undefined on it.
-func Inset(bound float64) float64 { return max(1e-50, 4e-16*math.Abs(bound)) }
+func Inset(bound float64) float64 { return max(1e-50, 1e-14*math.Abs(bound)) }

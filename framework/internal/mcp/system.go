@@ -53,6 +53,8 @@ type span struct {
 
 func (s *span) of(x []float64) []float64 { return x[s.offset : s.offset+s.size] }
 
+func (s *span) open() bool { return s.OpenBelow || s.OpenAbove }
+
 // stride is the step from one member to the next: zero in a global unknown.
 func (s *span) stride() int { return min(int(s.scope), 1) }
 

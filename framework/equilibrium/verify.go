@@ -97,6 +97,7 @@ func (in *instance) Verify(ctx context.Context, at framework.Point) (framework.V
 	}
 	scales := in.reference.scales
 	if l != nil {
+		l.solver.Refresh()
 		scales = l.solver.Scales()
 	}
 	a := audit{view: v, size: scales.Size(), floor: scales.Floor()}

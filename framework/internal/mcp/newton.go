@@ -30,20 +30,17 @@ func (s *Solver) newton(ctx context.Context, goal float64, steps int) bool {
 		}
 		off := math.Inf(1)
 		if goal == 0 {
-			off = s.inaccuracy()
+			off = s.inaccuracy(refreshed > 0 || s.smoothing > 0)
+		}
+		if s.smoothing == 0 && off > acceptable && off > 1e4*s.worst && s.worst < 1e-9 && refreshed < 5 {
+			// Some row has shrunk far below its scale, and the merit is blind to it.
+			s.Refresh()
+			off, refreshed = s.inaccuracy(true), refreshed+1
 		}
 		if off <= rounding || s.smoothing > 0 && s.worst <= rounding {
 			return true
 		}
 		settled := off <= acceptable
-		if !settled && s.worst < 1e-12 && s.smoothing == 0 && refreshed < 4 {
-			// Some row has shrunk far below its scale, and the merit is blind to it.
-			fresh := s.measure(false)
-			copy(fresh.floor, s.scales.floor)
-			s.rescale(fresh)
-			s.evaluate()
-			refreshed++
-		}
 		before := s.merit
 		if s.Steps >= last || ctx.Err() != nil || !s.aim(s.heading) {
 			return settled

@@ -57,6 +57,16 @@ func (s *Solver) measure(capped bool) *Scales {
 			}
 		}
 	}
+	if s.scales != nil { // a row that all but vanishes here keeps a usable scale
+		s.keepFloors(s.floor, s.scales)
+		for i, sizes := range s.magnitudes.Run() {
+			for j, size := range sizes {
+				if k := s.system.spans[i].offset + j; c.force[k] > 0 && finite(size) {
+					c.force[k] = size
+				}
+			}
+		}
+	}
 	for guessed := 0; guessed < 2; guessed++ {
 		for round := 0; round < 6 && s.spreadToSizes(c, true, capped, guessed > 0)+s.spreadToSizes(c, false, capped, guessed > 0)+s.spreadToForces(c) > 0; round++ {
 		}
@@ -125,8 +135,8 @@ func (s *Solver) spreadToSizes(c *Scales, global, capped, lastResort bool) (foun
 				continue
 			}
 			size, at := least[k], math.Abs(s.U[k])
-			if s.scales != nil {
-				size = max(size, 1e-6*s.scales.size[k]) // a curvature that is infinite at a bound says nothing
+			if s.scales != nil && !u.Multiplier {
+				size = max(size, 0.01*s.scales.floor[k]) // a curvature that is infinite at a bound says nothing
 			}
 			if capped && !u.Multiplier {
 				size = min(size, s.scales.size[k])
@@ -160,6 +170,25 @@ func (s *Solver) spreadToForces(c *Scales) (found int) {
 		}
 	}
 	return found
+}
+
+// Refresh measures the scales again at an exact point. The floors of all but the
+// multipliers stay, so that repeated calls do not wear them down.
+func (s *Solver) Refresh() {
+	fresh := s.measure(false)
+	s.keepFloors(fresh.floor, s.scales)
+	s.rescale(fresh)
+	s.evaluate()
+}
+
+// keepFloors copies the floors of all unknowns but the multipliers, whose sizes
+// follow the rows' and so may change by any factor.
+func (s *Solver) keepFloors(into []float64, from *Scales) {
+	for _, u := range s.system.spans {
+		if !u.Multiplier {
+			copy(u.of(into), u.of(from.floor))
+		}
+	}
 }
 
 // rescale changes units, keeping each unknown and the price of its bound.

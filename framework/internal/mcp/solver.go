@@ -228,12 +228,14 @@ func (s *Solver) grain(k int) float64 {
 }
 
 // inaccuracy is the largest residual as a share of its row's terms, or +Inf if
-// the residuals are plainly large.
-func (s *Solver) inaccuracy() (share float64) {
+// the residuals are plainly large. Floors are only safe in fresh scales.
+func (s *Solver) inaccuracy(floored bool) (share float64) {
 	if s.worst > 1e-8 {
 		return math.Inf(1)
 	}
-	copy(s.floor, s.scales.floor)
+	if clear(s.floor); floored {
+		copy(s.floor, s.scales.floor)
+	}
 	for n, sizes := range s.magnitudes.Run() {
 		offset := s.system.spans[n].offset
 		for i, size := range sizes {

@@ -30,10 +30,12 @@ func (s *Solver) newton(ctx context.Context, goal float64, steps int) bool {
 		}
 		off := math.Inf(1)
 		if goal == 0 {
-			off = s.inaccuracy(refreshed > 0 || s.smoothing > 0)
+			off = s.inaccuracy(s.smoothing > 0)
 		}
-		if s.smoothing == 0 && off > acceptable && off > 1e4*s.worst && s.worst < 1e-9 && refreshed < 5 {
-			// Some row has shrunk far below its scale, and the merit is blind to it.
+		// Some row may have shrunk far below its scale, so that the merit is blind
+		// to it. Fresh scales either show its error or excuse it by their floors.
+		blind := s.smoothing == 0 && off > acceptable && off > 1e4*s.worst && s.worst < 1e-9
+		if blind && refreshed < 16 && (refreshed == 0 || s.worst < 1e-13 || s.inaccuracy(true) <= acceptable) {
 			s.Refresh()
 			off, refreshed = s.inaccuracy(true), refreshed+1
 		}

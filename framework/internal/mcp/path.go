@@ -119,12 +119,20 @@ func (s *Solver) follow(ctx context.Context, t float64) Outcome {
 	return Stuck
 }
 
-// remeasure takes the scales from the solution, and finishes it in them.
+// remeasure takes the scales from the solution and finishes it in them, again
+// if they turn out far below those that the search set out with.
 func (s *Solver) remeasure(ctx context.Context, spare *State) {
-	s.Save(spare)
-	if s.rescale(s.measure(false)); !s.Polish(ctx) {
-		s.Restore(spare)
-		s.evaluate()
+	for round, shrunk := 0, true; shrunk && round < 3; round++ {
+		s.Save(spare)
+		if s.rescale(s.measure(false)); !s.Polish(ctx) {
+			s.Restore(spare)
+			s.evaluate()
+			return
+		}
+		shrunk = false
+		for k, floor := range s.scales.floor {
+			shrunk = shrunk || floor < 1e-3*spare.scales.floor[k]
+		}
 	}
 }
 

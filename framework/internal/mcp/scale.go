@@ -59,13 +59,11 @@ func (s *Solver) measure(capped bool) *Scales {
 	}
 	if s.scales != nil { // a row that all but vanishes here keeps a usable scale
 		s.keepFloors(s.floor, s.scales)
-		for i, sizes := range s.magnitudes.Run() {
-			for j, size := range sizes {
-				if k := s.system.spans[i].offset + j; c.force[k] > 0 && finite(size) {
-					c.force[k] = size
-				}
+		s.eachEntry(func(row, column int, slope float64) {
+			if u := s.U[column]; c.force[row] > 0 && finite(slope) && u != s.Lower[column] && u != s.Upper[column] {
+				c.force[row] += math.Abs(slope) * s.floor[column]
 			}
-		}
+		})
 	}
 	for guessed := 0; guessed < 2; guessed++ {
 		for round := 0; round < 6 && s.spreadToSizes(c, true, capped, guessed > 0)+s.spreadToSizes(c, false, capped, guessed > 0)+s.spreadToForces(c) > 0; round++ {
@@ -185,7 +183,7 @@ func (s *Solver) Refresh() {
 // follow the rows' and so may change by any factor.
 func (s *Solver) keepFloors(into []float64, from *Scales) {
 	for _, u := range s.system.spans {
-		if !u.Multiplier {
+		if !u.Multiplier && !u.open() {
 			copy(u.of(into), u.of(from.floor))
 		}
 	}

@@ -145,18 +145,21 @@ func (c *conditions) openBounds() {
 		slope := c.Graph.Gradient(row, expr.SetOf(x.Symbol))[x.Symbol]
 		program := c.Graph.Compile(c.Graph.Spread(x.owner.Scope, row), c.Graph.Spread(x.owner.Scope, slope))
 		machine := program.Bind(c.bind(c.decision.start, state))
-		x.openBelow = c.openBound(x, machine, state, c.state.lower, 1)
-		x.openAbove = c.openBound(x, machine, state, c.state.upper, -1)
+		// Half the members stay off their bounds, lest a sum over all of them vanish.
+		for half := range min(2, x.size) {
+			x.openBelow = c.openBound(x, half, machine, state, c.state.lower, 1) || x.openBelow
+			x.openAbove = c.openBound(x, half, machine, state, c.state.upper, -1) || x.openAbove
+		}
 	}
 }
 
-func (c *conditions) openBound(x *choice, machine *expr.Machine, state, bounds []float64, inwards float64) (open bool) {
+func (c *conditions) openBound(x *choice, half int, machine *expr.Machine, state, bounds []float64, inwards float64) (open bool) {
 	bound, start := x.of(bounds), x.of(c.state.start)
 	room := func(i int) float64 { return c.state.upper[x.offset+i] - c.state.lower[x.offset+i] }
 	defer copy(x.of(state), start)
 	at := func(share float64) [][]float64 {
 		for i, b := range bound {
-			if finite(b) {
+			if i%2 == half && finite(b) {
 				state[x.offset+i] = b + inwards*share*min(room(i), max(1, math.Abs(b)))
 			}
 		}
@@ -165,7 +168,7 @@ func (c *conditions) openBound(x *choice, machine *expr.Machine, state, bounds [
 	far, middle, near := slices.Clone(at(1e-5)[0]), slices.Clone(at(1e-10)[0]), slices.Clone(at(1e-15)[0])
 	on := at(0)
 	for i, b := range bound {
-		if finite(b) && room(i) > 4*mcp.Inset(b) && !finite(on[0][i]+on[1][i]) {
+		if i%2 == half && finite(b) && room(i) > 4*mcp.Inset(b) && !finite(on[0][i]+on[1][i]) {
 			bound[i] += inwards * mcp.Inset(b)
 			first, second := inwards*(far[i]-middle[i]), inwards*(middle[i]-near[i])
 			open = open || first > 0 && second > 0.8*first

@@ -99,6 +99,7 @@ func TestUnboundedFollowers(t *testing.T) {
 	for name, cost := range map[string]func(y, x model.Expr) model.Expr{
 		"linear":    func(y, x model.Expr) model.Expr { return y.Mul(x).Neg() },
 		"logarithm": func(y, x model.Expr) model.Expr { return model.Log(x.Add(y)).Neg() },
+		"both":      func(y, x model.Expr) model.Expr { return model.Log(x.Add(y)).Add(x.Scale(3)).Neg() },
 		"concave":   func(y, x model.Expr) model.Expr { return y.Mul(x).Sub(x.Square()) },
 	} {
 		game := duel(t, model.Between(1, 2), model.NonNegative(), func(g *model.Game, f *model.Player, y, x model.Expr) {

@@ -95,6 +95,10 @@ func (s *sweeper) restore(ctx context.Context) error {
 		if failed, err = s.feasible.test(ctx); err != nil {
 			return err
 		}
+		if failed == nil && s.feasible.warm { // a set without interior may defeat the projection
+			copy(s.u[:s.choiceCount], s.feasible.solver.U)
+			return nil
+		}
 		if failed == nil {
 			return framework.Errorf(framework.ErrNoEquilibrium, "", "no point was found at which the followers meet their constraints")
 		}

@@ -253,7 +253,8 @@ func (a *audit) nashGaps(ctx context.Context, followers *gap) (framework.Measure
 	}
 	stationarity := framework.Measure{Tolerance: nashShare}
 	if leader.Value != 0 {
-		stationarity.Value = leader.Value / leader.scale
+		// An objective that ignores the decision has no slope to measure by.
+		stationarity.Value = leader.Value / (leader.scale + 1e-3*math.Abs(a.view.values.Results[0][0]))
 	}
 	return stationarity, ctx.Err()
 }

@@ -20,10 +20,7 @@ func (s *Solver) newton(ctx context.Context, goal float64, steps int) bool {
 	if !s.evaluate() {
 		return false
 	}
-	leaps, short, refreshed, final := 0, 0, 0, s.Steps+8*steps
-	if s.smoothing == 0 {
-		leaps = 4
-	}
+	leaps, short, refreshed, final := 4, 0, 0, s.Steps+8*steps
 	for last := s.Steps + steps; ; {
 		if s.worst < goal {
 			return true
@@ -84,10 +81,13 @@ func (s *Solver) aim(step []float64) bool {
 		step[k] = -r
 	}
 	s.divide(step, false)
-	length := s.reachOf(step)
-	if length > longestStep {
+	length, longest := s.reachOf(step), longestStep
+	if s.smoothing > 0 { // a pull of that stiffness allows longer steps
+		longest = max(longest, 10/s.smoothing)
+	}
+	if length > longest {
 		for k := range step {
-			step[k] *= longestStep / length
+			step[k] *= longest / length
 		}
 	}
 	return finite(length)

@@ -173,6 +173,7 @@ func (s *Solver) spreadToForces(c *Scales) (found int) {
 // Refresh measures the scales again at an exact point. The floors of all but the
 // multipliers stay, so that repeated calls do not wear them down.
 func (s *Solver) Refresh() {
+	s.addUp()
 	fresh := s.measure(false)
 	s.keepFloors(fresh.floor, s.scales)
 	s.rescale(fresh)

@@ -79,9 +79,7 @@ func (s *Solver) Begin() bool {
 	for k, u := range s.U {
 		s.U[k] = min(max(u, s.Lower[k]), s.Upper[k])
 	}
-	for i, total := range s.sums.Run() {
-		s.U[s.system.given+i] = total[0]
-	}
+	s.addUp()
 	defined := true
 	for n, values := range s.rows.Run() {
 		copy(s.system.spans[n].of(s.residual), values)
@@ -96,6 +94,13 @@ func (s *Solver) Begin() bool {
 		}
 	}
 	return defined
+}
+
+// addUp sets the unknowns that stand for sums to those sums.
+func (s *Solver) addUp() {
+	for i, total := range s.sums.Run() {
+		s.U[s.system.given+i], s.z[s.system.given+i] = total[0], total[0]
+	}
 }
 
 // State is a copy of a solver's point.

@@ -11,8 +11,11 @@ import (
 	"github.com/gsesim/gsesim/framework/internal/statement"
 )
 
-// maxChoices limits the followers' variables, over all members.
-const maxChoices = 2_000_000
+// The limits on the followers, over all members.
+const (
+	maxChoices     = 2_000_000
+	maxConstraints = 4_000_000
+)
 
 // vector names one of the arrays that symbols take their values from.
 type vector int
@@ -106,6 +109,9 @@ func layOut(s *statement.Game) (*game, error) {
 		return nil, err
 	}
 	g.gatherLimits()
+	if g.stateLength-g.choiceCount > maxConstraints {
+		return nil, fmt.Errorf("the followers have more than %d constraints in all", maxConstraints)
+	}
 	var err error
 	if g.decision, err = g.bounds(g.leader.choices, decisionLength); err != nil {
 		return nil, err
@@ -138,7 +144,15 @@ func (g *game) validate() error {
 	if len(g.followers) == 0 {
 		return fmt.Errorf("the game has no followers")
 	}
-	names := map[string]bool{}
+	names, coupled := map[string]bool{}, len(g.Shared)
+	for _, p := range g.followers {
+		if p.members == 1 {
+			coupled += len(p.choices)
+		}
+	}
+	if err := mcp.CheckCore(coupled); err != nil { // before any derivative is taken
+		return err
+	}
 	for _, p := range append([]*player{g.leader}, g.followers...) {
 		aimless := p.Objective.Formula == statement.Absent
 		switch {

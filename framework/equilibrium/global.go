@@ -15,8 +15,14 @@ import (
 // A follower whose problem is not convex may meet the KKT conditions far from its
 // best response. This file searches for better ones.
 
-// searchedMembers is how many members of one population a search covers.
-const searchedMembers = 64
+const (
+	// searchedMembers is how many members of one population, or how many single
+	// followers, a search covers.
+	searchedMembers = 64
+	// searchedChoices is the largest follower that is searched although no
+	// sample has shown it to be non-convex.
+	searchedChoices = 50
+)
 
 // improvement is a better response than a member's present one.
 type improvement struct {
@@ -173,9 +179,8 @@ func (l *lane) preferGlobal(ctx context.Context) (*failure, error) {
 }
 
 // judgeConvexity warns of formulas that are not convex, and objects if a follower
-// has a better response. It searches wherever convexity is not certain: for every
-// single follower, and in a population for the members who fail the second-order
-// test at the point and for an even sample of the rest.
+// has a better response. It searches wherever convexity is not certain: for those
+// who fail the second-order test at the point, and for an even sample of the rest.
 func (in *instance) judgeConvexity(ctx context.Context, v *view, movers *movers, share float64, result *framework.Verification) error {
 	flaws := slices.Concat(in.reference.bent, in.newSurveyor(v.y, v.u).flaws(searchedMembers))
 	warned := map[*curve]bool{}
@@ -189,8 +194,9 @@ func (in *instance) judgeConvexity(ctx context.Context, v *view, movers *movers,
 			result.Warnings = append(result.Warnings, warning)
 		}
 	}
-	for _, p := range in.followers {
-		members := in.suspects(p, flaws)
+	stride := 1 + (len(in.followers)-1)/searchedMembers
+	for n, p := range in.followers {
+		members := in.suspects(p, flaws, n%stride == 0 || p.members > 1)
 		if len(members) == 0 {
 			continue
 		}
@@ -211,9 +217,10 @@ func (in *instance) judgeConvexity(ctx context.Context, v *view, movers *movers,
 }
 
 // suspects lists the members of a follower whose best response needs a search.
-func (in *instance) suspects(p *player, flaws []flaw) []int {
+// Unless the follower is in the sample, it takes a flaw to make any.
+func (in *instance) suspects(p *player, flaws []flaw, sampled bool) []int {
 	var members []int
-	doubtful := in.survey.varying[p]
+	doubtful := sampled && in.survey.varying[p] && len(p.choices) <= searchedChoices
 	for _, f := range flaws {
 		if doubtful = doubtful || f.affects(p); f.choices[0].owner == p {
 			members = append(members, f.member)

@@ -29,8 +29,8 @@ type Scope int32
 // Global is the scope of formulas with a single value.
 const Global Scope = 0
 
-// MaxNodes limits a graph, derivatives included.
-const MaxNodes = 4_000_000
+// maxNodes limits a graph, derivatives included.
+const maxNodes = 4_000_000
 
 // Op is an operation on one or two formulas.
 type Op uint8
@@ -136,9 +136,9 @@ func (g *Graph) intern(n node) Node {
 	if id, ok := g.index[n]; ok {
 		return id
 	}
-	if len(g.nodes) >= MaxNodes {
+	if len(g.nodes) >= maxNodes {
 		if g.err == nil {
-			g.err = fmt.Errorf("the formulas and their derivatives need more than %d operations; state alike followers as one population", MaxNodes)
+			g.err = fmt.Errorf("the formulas and their derivatives need more than %d operations; state alike followers as one population", maxNodes)
 		}
 		return Zero
 	}

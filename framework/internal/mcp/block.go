@@ -53,8 +53,8 @@ func (s *System) planBlocks() error {
 		s.blocks = append(s.blocks, b)
 		numbers += (b.cells + len(b.loads)) * b.members
 	}
-	if numbers > MaxNumbers {
-		return fmt.Errorf("the populations need %d million numbers of working memory, and the limit is %d million", numbers/1e6, MaxNumbers/1_000_000)
+	if numbers > maxNumbers {
+		return fmt.Errorf("the populations need %d million numbers of working memory, and the limit is %d million", numbers/1e6, maxNumbers/1_000_000)
 	}
 	return nil
 }

@@ -24,10 +24,10 @@ import (
 
 // The limits on a system.
 const (
-	// MaxCore limits the unknowns of the dense system.
-	MaxCore = 2500
-	// MaxNumbers limits the numbers that a solver keeps for populations.
-	MaxNumbers = 150_000_000
+	// maxCore limits the unknowns of the dense system.
+	maxCore = 2500
+	// maxNumbers limits the numbers that a solver keeps for populations.
+	maxNumbers = 150_000_000
 	// smallBlock is how many unknowns of populations join the dense system, whose
 	// pivoting copes better with degenerate problems.
 	smallBlock = 48
@@ -157,8 +157,13 @@ func (s *System) chooseCore(g *expr.Graph) error {
 			s.core += u.size
 		}
 	}
-	if s.core > MaxCore {
-		return fmt.Errorf("the game couples %d variables, sums and constraints outside populations, and the limit is %d; state alike followers as one population", s.core, MaxCore)
+	return CheckCore(s.core)
+}
+
+// CheckCore refuses a dense system of too many unknowns.
+func CheckCore(unknowns int) error {
+	if unknowns > maxCore {
+		return fmt.Errorf("the game couples %d variables, sums and constraints outside populations, and the limit is %d; state alike followers as one population", unknowns, maxCore)
 	}
 	return nil
 }

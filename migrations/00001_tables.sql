@@ -70,10 +70,7 @@ CREATE TABLE iterates (
 );
 
 -- Input tables, model files and result tables, each stored once.
-CREATE TABLE contents (
-    hash      TEXT PRIMARY KEY,
-    row_count BIGINT NOT NULL
-);
+CREATE TABLE contents (hash TEXT PRIMARY KEY);
 
 -- A stretch of one column: a JSON list, which views can read, or packed.
 CREATE TABLE chunks (

@@ -44,10 +44,7 @@ func hashTable(table *framework.Table) string {
 	return d.String()
 }
 
-type contentRow struct {
-	Hash     string
-	RowCount int
-}
+type contentRow struct{ Hash string }
 
 func (contentRow) TableName() string { return "contents" }
 
@@ -108,7 +105,7 @@ func (s *Store) putContents(tx *gorm.DB, attachments []attachment) error {
 	for _, a := range slices.SortedFunc(slices.Values(attachments), func(a, b attachment) int {
 		return strings.Compare(a.hash, b.hash)
 	}) {
-		added := tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&contentRow{a.hash, a.table.Len()})
+		added := tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&contentRow{a.hash})
 		if added.Error != nil {
 			return added.Error
 		}

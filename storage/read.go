@@ -119,7 +119,8 @@ func (s *Store) runs(ctx context.Context, pick func(tx *gorm.DB, dead []int64) (
 			for i := range records {
 				r, err := records[i].decode()
 				if err != nil {
-					return err
+					// One spoilt record must not hide the others, nor resist deletion.
+					r.Warnings = append(r.Warnings, err.Error())
 				}
 				runs = append(runs, r)
 			}

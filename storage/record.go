@@ -211,6 +211,7 @@ func loadRecords(tx *gorm.DB, rows []runRow, dead []int64) ([]record, error) {
 	return records, nil
 }
 
+// decode returns as much of the run as it could read, even with an error.
 func (rec *record) decode() (*Run, error) {
 	row := &rec.run
 	r := &Run{
@@ -233,7 +234,7 @@ func (rec *record) decode() (*Run, error) {
 		err = json.Unmarshal([]byte(rec.detail.Facts), &f)
 	}
 	if err != nil {
-		return nil, unreadable(r.ID, "the result", err)
+		return r, unreadable(r.ID, "the result", err)
 	}
 	f.fill(r, row)
 	for _, s := range rec.settings {
@@ -246,7 +247,7 @@ func (rec *record) decode() (*Run, error) {
 			r.Tags[s.Name] = s.Text
 		}
 		if err != nil {
-			return nil, unreadable(r.ID, "the setting "+s.Name, err)
+			return r, unreadable(r.ID, "the setting "+s.Name, err)
 		}
 	}
 	for _, t := range rec.tables {
@@ -256,7 +257,7 @@ func (rec *record) decode() (*Run, error) {
 		case scopeResult:
 			l, err := t.legend()
 			if err != nil {
-				return nil, err
+				return r, err
 			}
 			r.Tables = append(r.Tables, TableInfo{Name: t.Name, Help: l.Help, Role: l.Role, Rows: t.RowCount})
 		}

@@ -218,6 +218,8 @@ func TestVerifyFindsEveryAlteration(t *testing.T) {
 			"UPDATE runs SET objective = objective + 1e-9",
 			"UPDATE runs SET status = 'interrupted'",
 			"UPDATE runs SET seed = 3",
+			"UPDATE run_details SET facts = 'nonsense'",
+			"UPDATE settings SET text = 'nonsense' WHERE name = 'stations'",
 			"UPDATE runs SET follower_gap = NULL",
 			"UPDATE run_details SET decision = '[1,2,3]'",
 			"UPDATE run_details SET facts = replace(facts, '0.25', '0.5')",
@@ -240,7 +242,7 @@ func TestVerifyFindsEveryAlteration(t *testing.T) {
 			if err := s.Verify(t.Context(), r.ID); !errors.Is(err, storage.ErrAltered) {
 				t.Errorf("%s: got %v", statement, err)
 			}
-			check(t, s.Delete(t.Context(), r.ID))
+			check(t, s.Delete(t.Context(), must(s.Find(t.Context(), "last")).ID))
 		}
 	})
 }

@@ -33,7 +33,7 @@ func (f formatFlags) print(w io.Writer, table *framework.Table) error {
 	case f.csv:
 		return export.CSV(w, table)
 	case !f.json:
-		return terminal.Head(w, table, table.Len())
+		return terminal.Head(w, listing.Brief(table), table.Len())
 	}
 	objects := make([]map[string]any, table.Len())
 	for i := range objects {

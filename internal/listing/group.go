@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/gsesim/gsesim/framework"
@@ -115,6 +116,26 @@ func Summary(groups [][]*storage.Run, keys []string) *framework.Table {
 		}
 	}
 	return table
+}
+
+// Brief is a list or a summary for people: without the digits that are noise, and
+// without the count of averaged runs where that is all of them.
+func Brief(table *framework.Table) *framework.Table {
+	digits := map[string]int{"seconds": 3, "seconds_mean": 3, "iterations_mean": 4, "objective_se": 3}
+	brief := &framework.Table{Name: table.Name}
+	for _, column := range table.Columns {
+		if all := table.Column("runs"); column.Name == "averaged" && all != nil && slices.Equal(column.Numbers, all.Numbers) {
+			continue
+		}
+		if kept := digits[column.Name]; kept > 0 {
+			column.Numbers = slices.Clone(column.Numbers)
+			for i, x := range column.Numbers {
+				column.Numbers[i], _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', kept, 64), 64) // reads what it wrote
+			}
+		}
+		brief.Columns = append(brief.Columns, column)
+	}
+	return brief
 }
 
 func mean(values []float64) float64 {

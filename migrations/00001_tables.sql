@@ -91,7 +91,9 @@ CREATE TABLE run_tables (
     name      TEXT NOT NULL,
     hash      TEXT NOT NULL REFERENCES contents (hash),
     row_count BIGINT NOT NULL,
-    legend    TEXT NOT NULL, -- JSON: the help and role of the table and its columns
+    help      TEXT NOT NULL,
+    role      TEXT NOT NULL,
+    legend    TEXT NOT NULL, -- JSON: the help and role of each column
     PRIMARY KEY (run_id, scope, place)
 );
 CREATE INDEX run_tables_by_hash ON run_tables (hash);

@@ -16,7 +16,7 @@ const (
 	// chunkRows is the length of a stretch of a column. Hashes depend on it.
 	chunkRows = 1 << 16
 	// plainRows is the longest table that is stored as JSON, for the SQL views.
-	plainRows = 100_000
+	plainRows = 25_000
 )
 
 // attachment is a table that a run refers to by its content.
@@ -65,32 +65,29 @@ type tableRow struct {
 	Place      int
 	Name, Hash string
 	RowCount   int
+	Help       string
+	Role       framework.Role
 	Legend     string
 }
 
 func (tableRow) TableName() string { return "run_tables" }
 
-// legend is what a table or a column means.
+// legend is what a column means.
 type legend struct {
-	Name    string         `json:"name,omitempty"`
-	Help    string         `json:"help,omitempty"`
-	Role    framework.Role `json:"role,omitempty"`
-	Columns []legend       `json:"columns,omitempty"`
+	Help string         `json:"help,omitempty"`
+	Role framework.Role `json:"role,omitempty"`
 }
 
 func (a attachment) row(place int) tableRow {
-	l := legend{Name: a.table.Name, Help: a.table.Help, Role: a.table.Role}
+	var legends []legend
 	for _, column := range a.table.Columns {
-		l.Columns = append(l.Columns, legend{Help: column.Help, Role: column.Role})
+		legends = append(legends, legend{column.Help, column.Role})
 	}
-	text, _ := json.Marshal(l) // texts alone never fail
-	return tableRow{Scope: a.scope, Place: place, Name: storable(a.name), Hash: a.hash, RowCount: a.table.Len(), Legend: string(text)}
-}
-
-func (row *tableRow) legend() (legend, error) {
-	var l legend
-	err := json.Unmarshal([]byte(row.Legend), &l)
-	return l, unreadable(row.RunID, "the table "+row.Name, err)
+	text, _ := json.Marshal(legends) // texts alone never fail
+	return tableRow{
+		Scope: a.scope, Place: place, Name: storable(a.name), Hash: a.hash, RowCount: a.table.Len(),
+		Help: storable(a.table.Help), Role: a.table.Role, Legend: string(text),
+	}
 }
 
 // putContents stores the tables that the database does not hold yet.
@@ -176,12 +173,12 @@ func (row *chunkRow) appendTo(column *framework.Column) error {
 
 // loadTable reads a table a chunk at a time, and checks it against its hash.
 func loadTable(tx *gorm.DB, ref tableRow) (*framework.Table, error) {
-	l, err := ref.legend()
-	if err != nil {
-		return nil, err
+	var legends []legend
+	if err := json.Unmarshal([]byte(ref.Legend), &legends); err != nil {
+		return nil, unreadable(ref.RunID, "the table "+ref.Name, err)
 	}
-	table := &framework.Table{Name: l.Name, Help: l.Help, Role: l.Role}
-	for _, column := range l.Columns {
+	table := &framework.Table{Name: ref.Name, Help: ref.Help, Role: ref.Role}
+	for _, column := range legends {
 		table.Columns = append(table.Columns, framework.Column{Help: column.Help, Role: column.Role})
 	}
 	altered := fmt.Errorf("%w: the table %s of run %d does not match its checksum", ErrAltered, ref.Name, ref.RunID)

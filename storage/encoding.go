@@ -95,10 +95,32 @@ func parseVector(text string) ([]float64, error) {
 func packNumbers(packed []byte, values []float64) []byte {
 	packed = binary.AppendUvarint(packed, uint64(len(values)))
 	for _, value := range values {
-		if math.IsNaN(value) {
-			value = math.NaN() // one NaN for all, as in JSON
+		packed = packNumber(packed, value)
+	}
+	return packed
+}
+
+func packNumber(packed []byte, value float64) []byte {
+	if math.IsNaN(value) {
+		value = math.NaN() // one NaN for all, as in JSON
+	}
+	return binary.LittleEndian.AppendUint64(packed, math.Float64bits(value))
+}
+
+// packSparse suits numbers that are mostly zero, as followers' shares are. It
+// appends a count and then, for each eight, a byte that marks those that are not
+// zero, and their doubles.
+func packSparse(packed []byte, values []float64) []byte {
+	packed = binary.AppendUvarint(packed, uint64(len(values)))
+	marks := 0
+	for i, value := range values {
+		if i%8 == 0 {
+			marks, packed = len(packed), append(packed, 0)
 		}
-		packed = binary.LittleEndian.AppendUint64(packed, math.Float64bits(value))
+		if value != 0 {
+			packed[marks] |= 1 << (i % 8)
+			packed = packNumber(packed, value)
+		}
 	}
 	return packed
 }
@@ -112,36 +134,61 @@ func packTexts(packed []byte, texts []string) []byte {
 	return packed
 }
 
-// unpacker reads what packNumbers and packTexts wrote.
+// unpacker reads what the pack functions wrote. After an error it gives zeros.
 type unpacker struct {
 	rest []byte
 	err  error
 }
 
-// count reads the number of items that follow, each of at least size bytes.
-func (u *unpacker) count(size int) int {
+var errCutShort = errors.New("packed numbers or texts are cut short")
+
+// count reads the number of items that follow, none of which is under a bit long.
+func (u *unpacker) count() int {
 	n, used := binary.Uvarint(u.rest)
-	if used <= 0 || n > uint64((len(u.rest)-used)/size) {
-		u.rest, u.err = nil, errors.New("packed cells are cut short")
+	if used <= 0 || n > 8*uint64(len(u.rest)-used) {
+		u.rest, u.err = nil, errCutShort
 		return 0
 	}
 	u.rest = u.rest[used:]
 	return int(n)
 }
 
+func (u *unpacker) take(n int) (taken []byte) {
+	if n > len(u.rest) {
+		u.rest, u.err = nil, errCutShort
+		return make([]byte, n)
+	}
+	taken, u.rest = u.rest[:n], u.rest[n:]
+	return taken
+}
+
+func (u *unpacker) number() float64 {
+	return math.Float64frombits(binary.LittleEndian.Uint64(u.take(8)))
+}
+
 func (u *unpacker) numbers(values []float64) []float64 {
-	for range u.count(8) {
-		values = append(values, math.Float64frombits(binary.LittleEndian.Uint64(u.rest)))
-		u.rest = u.rest[8:]
+	for range u.count() {
+		values = append(values, u.number())
+	}
+	return values
+}
+
+func (u *unpacker) sparse() (values []float64) {
+	var marks byte
+	for i := range u.count() {
+		if i%8 == 0 {
+			marks = u.take(1)[0]
+		}
+		if values = append(values, 0); marks&(1<<(i%8)) != 0 {
+			values[i] = u.number()
+		}
 	}
 	return values
 }
 
 func (u *unpacker) texts(texts []string) []string {
-	for range u.count(1) {
-		n := u.count(1)
-		texts = append(texts, string(u.rest[:n]))
-		u.rest = u.rest[n:]
+	for range u.count() {
+		texts = append(texts, string(u.take(u.count())))
 	}
 	return texts
 }

@@ -34,7 +34,7 @@ func newIterateRow(id int64, iteration int, it framework.Iterate, hasLeader bool
 		Objective: nullable(it.Objective), Residual: nullable(it.Residual), Violation: nullable(it.Violation),
 		Stationarity: nullable(it.Stationarity), Step: nullable(it.Step), MeanObjective: nullable(s.MeanObjective),
 		Decision: vector(it.Decision).String(),
-		Snapshot: packNumbers(packNumbers(packNumbers(packed, s.Aggregates), s.Objectives), s.Decisions),
+		Snapshot: packSparse(packNumbers(packNumbers(packed, s.Aggregates), s.Objectives), s.Decisions),
 	}
 }
 
@@ -46,7 +46,7 @@ func (row *iterateRow) decode() (framework.Iterate, error) {
 		Violation: orNaN(row.Violation), Stationarity: orNaN(row.Stationarity), Step: orNaN(row.Step),
 		Snapshot: framework.Snapshot{
 			MeanObjective: orNaN(row.MeanObjective),
-			Aggregates:    u.numbers(nil), Objectives: u.numbers(nil), Decisions: u.numbers(nil),
+			Aggregates:    u.numbers(nil), Objectives: u.numbers(nil), Decisions: u.sparse(),
 		},
 	}
 	return it, unreadable(row.RunID, "iterate "+strconv.Itoa(row.Iteration), cmp.Or(err, u.err))

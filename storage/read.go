@@ -161,9 +161,12 @@ func selection(tx *gorm.DB, q Query, dead []int64) (*gorm.DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	order, err := query.Order(q.Sort, catalog{tx, dead})
+	joins, order, err := query.Order(q.Sort, catalog{tx, dead})
 	if err != nil {
 		return nil, err
+	}
+	for _, join := range joins {
+		selected = selected.Joins(join.Text, join.Args...)
 	}
 	selected = selected.Order(clause.OrderBy{Expression: clause.Expr{SQL: order.Text, Vars: order.Args}})
 	if q.Limit > 0 {

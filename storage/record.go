@@ -125,7 +125,7 @@ func (rec *record) seal() string {
 		}
 	}
 	for _, t := range rec.tables {
-		parts = append(parts, newDigest().texts(t.Scope, t.Name, t.Hash, t.Legend).numbers(float64(t.Place), float64(t.RowCount)).String())
+		parts = append(parts, newDigest().texts(t.Scope, t.Name, t.Hash, t.Help, string(t.Role), t.Legend).numbers(float64(t.Place), float64(t.RowCount)).String())
 	}
 	slices.Sort(parts)
 	return d.texts(parts...).String()
@@ -255,11 +255,7 @@ func (rec *record) decode() (*Run, error) {
 		case scopeModel:
 			r.ModelHash = t.Hash
 		case scopeResult:
-			l, err := t.legend()
-			if err != nil {
-				return r, err
-			}
-			r.Tables = append(r.Tables, TableInfo{Name: t.Name, Help: l.Help, Role: l.Role, Rows: t.RowCount})
+			r.Tables = append(r.Tables, TableInfo{Name: t.Name, Help: t.Help, Role: t.Role, Rows: t.RowCount})
 		}
 	}
 	return r, nil

@@ -61,7 +61,7 @@ func sampleIterate(i int) framework.Iterate {
 	return framework.Iterate{
 		Decision: []float64{x, x / 3, -x - 1}, Objective: 100 - x, Residual: 1e-300, Violation: math.Inf(1),
 		Stationarity: math.NaN(), Step: 0.5,
-		Snapshot: framework.Snapshot{MeanObjective: x, Aggregates: []float64{1, x}, Decisions: []float64{math.NaN(), 2}},
+		Snapshot: framework.Snapshot{MeanObjective: x, Aggregates: []float64{1, x}, Decisions: []float64{math.NaN(), 2, 0, 0, 0, 0, 0, 0, 0, x}},
 	}
 }
 

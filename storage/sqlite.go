@@ -24,7 +24,7 @@ const (
 	patience = time.Minute
 	// checkedBytes is the largest file that is read whole for damage before
 	// each write. In a larger one, damage shows when it is met.
-	checkedBytes = 8 << 20
+	checkedBytes = 2 << 20
 )
 
 // sqliteFile is a database in a file. The locks are files beside it.

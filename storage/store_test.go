@@ -128,7 +128,7 @@ func longReport(rows int) framework.Report {
 func TestLongTablesAndManyIterates(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, location string) {
 		s := open(t, location, storage.Create)
-		for _, rows := range []int{70_000, 140_000} { // as JSON, and packed
+		for _, rows := range []int{25_000, 140_000} { // as JSON, and packed
 			r := newRun(sampleSpec())
 			recorder := must(s.Begin(t.Context(), r))
 			for i := range 2100 {

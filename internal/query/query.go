@@ -23,6 +23,7 @@ import (
 const (
 	maxBytes = 64 << 10
 	maxDepth = 200
+	maxKeys  = 32
 )
 
 // SQL is a piece of a statement with a ? for each argument.
@@ -102,8 +103,8 @@ func Filter(where string, catalog Catalog) (SQL, error) {
 }
 
 // Order compiles sort keys, separated by commas, each with an optional minus.
-// Ties go to the newest run.
-func Order(keys string, catalog Catalog) (SQL, error) {
+// Ties go to the newest run. The order needs the joins.
+func Order(keys string, catalog Catalog) (joins []SQL, order SQL, err error) {
 	c := &compiler{Catalog: catalog, place: "sort"}
 	var terms []SQL
 	for key := range strings.SplitSeq(keys, ",") {
@@ -116,18 +117,20 @@ func Order(keys string, catalog Catalog) (SQL, error) {
 		}
 		v, err := c.named(strings.TrimLeft(key, "+-"))
 		if err != nil {
-			return SQL{}, err
+			return nil, order, err
 		}
 		if v.kind == either {
-			terms = append(terms, build(direction, v.as(number)), build(direction, v.as(text)))
+			alias := "k" + strconv.Itoa(len(joins))
+			joins = append(joins, build("LEFT JOIN (SELECT * FROM settings s WHERE {}) "+alias+" ON "+alias+".run_id = runs.id", v.sql))
+			terms = append(terms, build(direction, SQL{Text: alias + ".number"}), build(direction, SQL{Text: alias + ".text"}))
 		} else {
 			terms = append(terms, build(direction, v.sql))
 		}
-		if len(terms) > maxDepth {
-			return SQL{}, c.errorf("there are too many keys")
+		if len(terms) > maxKeys {
+			return nil, order, c.errorf("there are too many keys")
 		}
 	}
-	return join(slices.Concat(terms, []SQL{{Text: "runs.id DESC"}})), nil
+	return joins, join(slices.Concat(terms, []SQL{{Text: "runs.id DESC"}})), nil
 }
 
 // ID reads a run's id.

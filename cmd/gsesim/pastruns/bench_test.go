@@ -59,7 +59,7 @@ func multiply(b *testing.B, location string) {
 		`INSERT INTO run_details SELECT i, uid || i, message, decision, facts, trail, seal FROM n, run_details WHERE run_id = 1`,
 		`INSERT INTO settings SELECT i, scope, name, kind, CASE WHEN name = 'vehicles' THEN CAST(` + vehicles + ` AS TEXT) ELSE text END,
 			CASE WHEN name = 'vehicles' THEN ` + vehicles + ` ELSE number END FROM n CROSS JOIN settings WHERE run_id = 1`,
-		`INSERT INTO run_tables SELECT i, scope, place, name, hash, row_count, legend FROM n CROSS JOIN run_tables WHERE run_id = 1`,
+		`INSERT INTO run_tables SELECT i, scope, place, name, hash, row_count, help, role, legend FROM n CROSS JOIN run_tables WHERE run_id = 1`,
 	} {
 		testdb.Exec(b, location, ids+statement)
 	}

@@ -129,7 +129,7 @@ func TestEveryQueuedRunFinishesOnceWhateverHappensToAWorker(t *testing.T) {
 				u.check(victim.Signal(syscall.SIGCONT))
 				u.await(1, `status == "running"`)
 				u.check(victim.Signal(syscall.SIGSTOP))
-				caught = u.list(`status == "running"`)
+				caught = u.list(`status == "running" && iterations < 50`)
 			}
 			u.start("worker --jobs 1")
 			u.start("worker --jobs 2")

@@ -1,4 +1,4 @@
-package pastruns
+package endtoend
 
 import (
 	"os"
@@ -15,12 +15,12 @@ func TestEveryGameAndSolverReplaysWithoutItsFiles(t *testing.T) {
 		u.recordEverything()
 		runs := u.list("")
 		for _, r := range runs {
-			u.gsesim(0, "runs replay", r.id()).says("is reproduced", "its result match to 1e-09")
+			u.do(0, "runs replay", r.id()).says("is reproduced", "its result match to 1e-09")
 		}
 		if after := u.list(""); len(after) != len(runs) {
 			t.Errorf("replaying made %d runs out of %d", len(after), len(runs))
 		}
-		u.gsesim(0, "runs replay 1 --print").says("iteration", "price[=north]")
+		u.do(0, "runs replay 1 --print").says("iteration", "price[=north]")
 	})
 }
 
@@ -28,7 +28,7 @@ func TestAnAlteredRecordFailsToReplay(t *testing.T) {
 	u := newUser(t, testdb.SQLite(t))
 	u.write("stations.csv", stationsCSV)
 	u.write("vehicles.csv", vehiclesCSV)
-	u.gsesim(0, "run --game dispatch --solver pigd --set stations=stations.csv --set vehicles=vehicles.csv")
+	u.do(0, "run --game dispatch --solver pigd --set stations=stations.csv --set vehicles=vehicles.csv")
 	sound, err := os.ReadFile(u.db)
 	u.check(err)
 	for statement, want := range map[string]string{
@@ -46,23 +46,23 @@ func TestAnAlteredRecordFailsToReplay(t *testing.T) {
 	} {
 		u.check(os.WriteFile(u.db, sound, 0o644))
 		testdb.Exec(t, u.db, statement)
-		u.gsesim(1, "runs replay 1").says("not reproduced", "altered", want)
+		u.do(1, "runs replay 1").says("not reproduced", "altered", want)
 	}
 }
 
 func TestReplaySaysWhetherAPluginChanged(t *testing.T) {
 	u := newUser(t, testdb.SQLite(t))
-	u.gsesim(0, "run --game dispatch --solver pigd")
+	u.do(0, "run --game dispatch --solver pigd")
 	testdb.Exec(t, u.db, `UPDATE iterates SET objective = 0`)
-	u.gsesim(1, "runs replay 1").says("no plugin has changed")
+	u.do(1, "runs replay 1").says("no plugin has changed")
 	testdb.Exec(t, u.db, `UPDATE run_details SET facts = json_set(facts, '$.versions.solver', '0.0.1')`)
-	u.gsesim(1, "runs replay 1").says("the solver pigd has changed from version 0.0.1 to")
+	u.do(1, "runs replay 1").says("the solver pigd has changed from version 0.0.1 to")
 }
 
 func TestStoppedRunsReplayAndResume(t *testing.T) {
 	const slow = "run --game toy --solver toy --opt pause=0.01 --opt rate=0.001 --opt steps=100000 --name slow --tag a=b"
 	for name, stop := range map[string]func(u user){
-		"timeout":    func(u user) { u.gsesim(3, slow+" --timeout 2s") },
+		"timeout":    func(u user) { u.do(3, slow+" --timeout 2s") },
 		"terminated": func(u user) { u.signalMidRun(slow, syscall.SIGTERM) },
 		"killed":     func(u user) { u.signalMidRun(slow, syscall.SIGKILL) },
 	} {
@@ -70,29 +70,29 @@ func TestStoppedRunsReplayAndResume(t *testing.T) {
 			t.Parallel()
 			u := newUser(t, testdb.SQLite(t))
 			stop(u)
-			before := u.gsesim(0, "runs show 1 --json").stdout
-			u.gsesim(0, "runs replay 1").says("as far as it went")
+			before := u.do(0, "runs show 1 --json").stdout
+			u.do(0, "runs replay 1").says("as far as it went")
 			var iterates []runObject
-			u.gsesim(0, "runs replay 1 --print --json").decode(&iterates)
+			u.do(0, "runs replay 1 --print --json").decode(&iterates)
 
 			r := u.run(0, "runs resume 1 --opt pause=0 --opt rate=0.25 --opt steps=60")
 			if r.Parent != 1 || r.Name != "slow" || r.Tags["a"] != "b" || r.Objective != 50 || r.StartObjective != iterates[len(iterates)-1].Objective {
 				t.Errorf("resumed as %+v", r)
 			}
-			if after := u.gsesim(0, "runs show 1 --json").stdout; after != before || strings.Contains(after, `"running"`) {
+			if after := u.do(0, "runs show 1 --json").stdout; after != before || strings.Contains(after, `"running"`) {
 				t.Errorf("the old run was\n%s\nand is\n%s", before, after)
 			}
-			u.gsesim(0, "runs replay 2")
-			u.gsesim(2, "runs resume 2").says("nothing to resume")
+			u.do(0, "runs replay 2")
+			u.do(2, "runs resume 2").says("nothing to resume")
 		})
 	}
 }
 
 func (u user) signalMidRun(line string, signal os.Signal) {
-	host := u.start(line)
-	u.await(1, `status == "running" && iterations > 2`)
+	host := u.leave(line)
+	u.awaitRuns(1, `status == "running" && iterations > 2`)
 	for _, verb := range []string{"replay", "resume", "delete"} {
-		u.gsesim(2, "runs "+verb+" 1").says("still running")
+		u.do(2, "runs "+verb+" 1").says("still running")
 	}
 	u.check(host.Process.Signal(signal))
 	_ = host.Wait()

@@ -1,4 +1,4 @@
-package pastruns
+package endtoend
 
 import (
 	"os/exec"

@@ -1,4 +1,4 @@
-package pastruns
+package endtoend
 
 import (
 	"crypto/sha256"
@@ -30,10 +30,10 @@ type reading struct {
 
 func (u user) read() reading {
 	all := reading{Tables: map[string]string{}}
-	u.gsesim(0, "runs list --json --sort id").decode(&all.Runs)
+	u.do(0, "runs list --json --sort id").decode(&all.Runs)
 	for _, r := range u.list("") {
 		for _, table := range r.Tables {
-			all.Tables[r.id()+" "+table] = fmt.Sprintf("%x", sha256.Sum256([]byte(u.gsesim(0, "runs export", r.id(), "--table", table).stdout)))[:16]
+			all.Tables[r.id()+" "+table] = fmt.Sprintf("%x", sha256.Sum256([]byte(u.do(0, "runs export", r.id(), "--table", table).stdout)))[:16]
 		}
 	}
 	return all
@@ -48,7 +48,7 @@ func copyFile(u user, from, to string) {
 func recordThisVersion(u user) {
 	u.recordEverything()
 	testdb.Exec(u, u.db, "VACUUM")
-	stem := filepath.Join("testdata", version.Version)
+	stem := filepath.Join("testdata", "databases", version.Version)
 	copyFile(u, u.db, stem+".db")
 	text, err := json.Marshal(u.read())
 	u.check(err)
@@ -61,7 +61,7 @@ func TestTheDatabaseOfEveryVersionStillWorks(t *testing.T) {
 	if *record {
 		recordThisVersion(newUser(t, testdb.SQLite(t)))
 	}
-	files, _ := filepath.Glob(filepath.Join("testdata", "*.db"))
+	files, _ := filepath.Glob(filepath.Join("testdata", "databases", "*.db"))
 	if len(files) == 0 {
 		t.Fatal("there is no database in testdata")
 	}
@@ -81,7 +81,7 @@ func TestTheDatabaseOfEveryVersionStillWorks(t *testing.T) {
 			for _, r := range u.list("") {
 				u.replaysOrExplains(r)
 			}
-			u.gsesim(0, "runs resume --opt max_iterations=1000", u.list(`solver == "pigd" && status == "limit"`)[0].id())
+			u.do(0, "runs resume --opt max_iterations=1000", u.list(`solver == "pigd" && status == "limit"`)[0].id())
 		})
 	}
 }
@@ -122,7 +122,9 @@ func (u user) replaysOrExplains(r runObject) {
 		Altered, Difference string
 		Changes             []string `json:"plugin_changes"`
 	}
-	printed, _ := u.command("runs", "replay", r.id(), "--json", "--tolerance", "1e-6").Output() // the verdict has the status
+	replay := u.leave("runs replay --json --tolerance 1e-6", r.id())
+	_ = replay.Wait() // the verdict says as much as the exit status
+	printed := replay.stdout.Bytes()
 	u.check(json.Unmarshal(printed, &verdict))
 	if verdict.Reproduced {
 		return

@@ -20,7 +20,7 @@ import (
 )
 
 // attempts is how often a job is tried before it is given up.
-const attempts = 5
+const attempts = 10
 
 // job is one run in the queue. Jobs outlive the process that made them, so
 // fields may be added here and in order, and none may change.

@@ -110,7 +110,7 @@ func (w *worker) tend(ctx context.Context) (empty bool, err error) {
 	return w.queue.clearIfEmpty(ctx)
 }
 
-func (w *worker) NextRetry(*river.Job[job]) time.Time { return time.Now().Add(time.Second) }
+func (w *worker) NextRetry(*river.Job[job]) time.Time { return time.Now().Add(tick) }
 
 func (w *worker) Work(ctx context.Context, j *river.Job[job]) error {
 	wanted, err := w.settle(ctx, j)

@@ -55,7 +55,7 @@ keeps its best point, and 'gsesim runs resume' carries it on.`,
 	return cmd
 }
 
-// solveScenario does a run and prints it. Bad input leaves no new database.
+// solveScenario does a run and prints it.
 func solveScenario(cmd *cobra.Command, flags *scenarioFlags, labels labelFlags, scenario settings.Scenario, leader map[string][]float64) error {
 	tags, err := pairs("--tag", labels.tags)
 	if err != nil {

@@ -114,7 +114,7 @@ func (a *attempt) search(stop context.Context) (framework.Outcome, error) {
 	case errors.Is(err, wire.ErrStopped):
 		err = context.Cause(stop)
 	case call.Err() != nil:
-		err = fmt.Errorf("%w, and %v hung: it did not stop when asked", context.Cause(stop), a.solver)
+		err = fmt.Errorf("%w, and %v did not stop when asked: it hangs, or is slow", context.Cause(stop), a.solver)
 	}
 	return outcome, err
 }

@@ -95,7 +95,7 @@ func (a *attempt) certify(stop context.Context, at framework.Point, witnesses []
 	} else if err != nil {
 		return err
 	}
-	if at.Concept == framework.FollowersOnly && len(at.Decision) > 0 {
+	if a.solver == nil {
 		c.Stationarity.Value = math.NaN()
 	}
 	a.run.Certificate, a.run.Objective = &c, c.Objective

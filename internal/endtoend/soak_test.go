@@ -27,22 +27,26 @@ func TestSoak(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	told := map[int64]framework.Status{}
 	for landed, tries := 0, 0; landed < *kills; tries++ {
-		if tries > 50**kills {
+		if tries > 10**kills {
 			t.Fatalf("only %d of %d kills landed", landed, tries)
 		}
 		victim := []string{"host", "game", "solver"}[landed%3]
+		began = time.Now()
 		host := d.start(args...)
+		exited := make(chan time.Duration, 1)
+		go func() { _ = host.Wait(); exited <- time.Since(began) }()
 		time.Sleep(time.Duration(random.Float64() * float64(life)))
-		pids := []int{host.Process.Pid}
-		if victim != "host" {
-			pids = d.processes("gsesim-" + victim)
+		hit := victim == "host" && host.Process.Kill() == nil
+		// A plugin that has yet to start is killed as soon as it has.
+		for victim != "host" && !hit && len(exited) == 0 {
+			pids := d.processes("gsesim-" + victim)
+			hit = len(pids) > 0 && syscall.Kill(pids[0], syscall.SIGKILL) == nil
 		}
-		hit := len(pids) > 0 && syscall.Kill(pids[0], syscall.SIGKILL) == nil
-		_ = host.Wait()
+		took := <-exited
 
 		switch status := host.ProcessState.ExitCode(); {
 		case status == 0:
-			hit = hit && victim != "host"
+			hit, life = hit && victim != "host", took // the machine's pace changes
 		case status == -1 && victim == "host":
 		case status != 1 || !strings.Contains(host.stderr.String(), "the "+victim+" "):
 			t.Errorf("after a kill of the %s, exit status %d:\n%s", victim, status, &host.stderr)
@@ -53,8 +57,6 @@ func TestSoak(t *testing.T) {
 		}
 		if hit {
 			landed++
-		} else {
-			life = life * 19 / 20 // the first run, which made the database, was slow
 		}
 	}
 

@@ -22,7 +22,12 @@ func tool(t *testing.T, name string, args ...string) {
 // them again while other tests run them.
 func makeFromBuilt(t *testing.T, args ...string) {
 	t.Helper()
-	tool(t, "make", append([]string{"-C", testkit.Root(t), "-o", "build", "BIN=" + testkit.Bin(t)}, args...)...)
+	// The path above the repository may have spaces, which make cannot take in a target.
+	bin, err := filepath.Rel(testkit.Root(t), testkit.Bin(t))
+	if err != nil {
+		t.Fatal(err)
+	}
+	tool(t, "make", append([]string{"-C", testkit.Root(t), "-o", "build", "BIN=" + bin}, args...)...)
 }
 
 func mainJobRunsFrom(t *testing.T, gsesim string) {

@@ -34,13 +34,13 @@ func Main(m *testing.M) {
 		fmt.Println("loading the tariffs")
 	case "future":
 		fmt.Println("1|99|unix|/nowhere|grpc|")
-		misbehave("hang")
+		_ = misbehave("hang")
 	case "stillborn":
-		misbehave("crash")
+		_ = misbehave("crash")
 	case "mute":
-		misbehave("hang")
+		_ = misbehave("hang")
 	case "frozen":
-		misbehave("stop")
+		_ = misbehave("stop")
 	}
 	if (kind == "game") != (name == "mixed") {
 		plugin.ServeGame(Game{})

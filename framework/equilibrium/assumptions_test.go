@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -60,6 +61,16 @@ func TestOneMemberOnASummitIsFoundInALargePopulation(t *testing.T) {
 	}
 }
 
+func TestAnUnattainedBestIsNoEquilibrium(t *testing.T) {
+	g := model.New()
+	f := g.Follower("f")
+	f.Minimize("", model.Exp(f.Variable("x", model.Domain{}).Neg()))
+	v, err := build(t, g).Verify(t.Context(), framework.Point{Concept: framework.FollowersOnly})
+	if err == nil && passes(v) {
+		t.Errorf("%+v", v)
+	}
+}
+
 func TestTiesAreNamed(t *testing.T) {
 	game := duel(t, model.Between(0, 2), model.Between(0, 1), func(g *model.Game, f *model.Player, y, x model.Expr) {
 		g.Leader().Maximize("", y.Mul(x))
@@ -72,6 +83,44 @@ func TestTiesAreNamed(t *testing.T) {
 	if v := verify(t, game, framework.FollowersOnly, 0.5); len(v.Warnings) > 0 {
 		t.Error(v.Warnings)
 	}
+}
+
+func TestASecondEquilibriumIsNamed(t *testing.T) {
+	g := model.New()
+	a, b := g.Follower("a"), g.Follower("b")
+	u, v := a.Variable("u", model.Between(-1, 1)), b.Variable("v", model.Between(-1, 1))
+	a.Minimize("", u.Sub(v.Scale(2)).Square())
+	b.Minimize("", v.Sub(u.Scale(2)).Square())
+	mentions(t, verify(t, build(t, g), framework.FollowersOnly).Warnings, "another equilibrium")
+}
+
+func TestRandomPolynomialsGetTheirGlobalMinimum(t *testing.T) {
+	eachDraw(t, 3, func(t *testing.T, rng *rand.Rand) {
+		terms, fenced := uniform(rng, 3+rng.IntN(5), -1, 1), rng.IntN(2) == 0
+		game := duel(t, model.Between(-1, 1), model.Between(-1.5, 1.5), func(g *model.Game, f *model.Player, y, x model.Expr) {
+			var cost model.Expr
+			for _, c := range terms {
+				cost = cost.Add(num(c)).Mul(x)
+			}
+			f.Minimize("", cost.Add(y.Mul(x)))
+			g.Leader().Minimize("", cost.Add(y.Mul(x)))
+			if fenced {
+				f.SubjectTo("fence", x.AtMost(y))
+			}
+		})
+		for _, y := range uniform(rng, 4, -1, 1) {
+			least, top := math.Inf(1), map[bool]float64{true: y, false: 1.5}[fenced]
+			for step := range 20_001 {
+				x, cost := -1.5+(top+1.5)*float64(step)/20_000, 0.0
+				for _, c := range terms {
+					cost = (cost + c) * x
+				}
+				least = min(least, cost+y*x)
+			}
+			within(t, "cost", answer(t, game, y).Objective, least, 1e-6)
+			mustPass(t, game, y)
+		}
+	})
 }
 
 func TestPrivateConstraintsOnOthersVariables(t *testing.T) {

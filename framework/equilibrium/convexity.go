@@ -225,10 +225,18 @@ func (g *game) sampleChoices(u []float64, r *reference, rng *rand.Rand) {
 	}
 }
 
-// sampleNear draws uniformly from a range, or from the part of it around a centre
-// if the range dwarfs the size.
+// sampleNear draws from a range: now and then one of its ends, and otherwise
+// uniformly from all of it, or from a part around a centre if it dwarfs the size.
 func sampleNear(centre, lower, upper, size float64, rng *rand.Rand) float64 {
-	if upper-lower > 1e3*size {
+	switch pick := rng.IntN(16); {
+	case pick == 0 && finite(lower):
+		return lower
+	case pick == 1 && finite(upper):
+		return upper
+	case upper-lower > 1e3*size && (pick%2 == 0 || !finite(upper-lower)):
+		if pick%4 == 1 { // the size may be that of a point at which all terms vanish
+			size = max(size, 1)
+		}
 		reach := size * math.Pow(10, 2*rng.Float64()-1)
 		lower, upper = max(lower, centre-reach), min(upper, centre+reach)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gsesim/gsesim/framework"
 	"github.com/gsesim/gsesim/framework/internal/mcp"
+	"github.com/gsesim/gsesim/internal/numeric/dense"
 )
 
 // A follower whose problem is not convex may meet the KKT conditions far from its
@@ -35,9 +36,11 @@ type improvement struct {
 // improve looks for a response that lowers a member's cost by more than a share
 // of its terms. It descends from the present choices and from the best of many
 // random ones, and leaves the trial at the best that it found.
-func (m *mover) improve(ctx context.Context, member int, share float64, scales *mcp.Scales) improvement {
-	const draws, descents = 64, 4
+func (m *mover) improve(ctx context.Context, member int, share float64, r *reference) improvement {
+	const draws, descents = 128, 6
 	rng := rand.New(rand.NewPCG(5, uint64(member)))
+	scales := r.scales
+	bentSet := slices.ContainsFunc(r.bent, func(f flaw) bool { return slices.Contains(m.limits, f.limit) })
 	m.turnTo(member)
 	m.cost()
 	present, magnitude := m.figuring.Results[0][0], m.figuring.Results[1][0]
@@ -46,6 +49,12 @@ func (m *mover) improve(ctx context.Context, member int, share float64, scales *
 	for i, x := range m.player.choices {
 		size[i] = scales.Size()[x.offset+member]
 		natural[i] = scales.Force()[x.offset+member] / size[i]
+	}
+	// On a convex set the gap bounds what the slope promises, so only a gain beyond
+	// that shows a non-convex cost. This keeps rounding from passing for one.
+	slope := make([]float64, n)
+	for i := 0; !bentSet && i < n; i++ {
+		slope[i] = m.figuring.Results[2*(1+len(m.limits)+i)][0]
 	}
 	type start struct {
 		cost    float64
@@ -64,22 +73,54 @@ func (m *mover) improve(ctx context.Context, member int, share float64, scales *
 		starts[draw].choices = slices.Clone(m.choices())
 	}
 	slices.SortStableFunc(starts[2:], func(a, b start) int { return cmp.Compare(a.cost, b.cost) })
-	best := improvement{choices: home, endless: -1}
-	for _, s := range starts[:descents+1] {
-		cost, endless := m.descend(ctx, s.choices, size, natural)
-		// Rounding leaves a little of each binding limit free, and that is no gain.
-		slack := 0.0
-		for j, price := range m.prices() {
-			slack += 1e-11 * math.Abs(price) * m.figuring.Results[2*j+3][0]
+	// The best draws crowd into one well, so pass over those next to an earlier one.
+	spread := make([]float64, n)
+	for _, s := range starts {
+		for i, v := range s.choices {
+			spread[i] = max(spread[i], math.Abs(v-home[i]))
 		}
-		if gain := present - cost; gain > max(best.gain, share*magnitude+slack) {
+	}
+	var tried [][]float64
+	best := improvement{choices: home, endless: -1}
+	for rank, s := range starts {
+		if len(tried) == descents {
+			break
+		}
+		if rank > 2 && slices.ContainsFunc(tried[2:], func(other []float64) bool { return beside(s.choices, other, spread) }) {
+			continue
+		}
+		tried = append(tried, s.choices)
+		cost, endless := m.descend(ctx, s.choices, size, natural)
+		promised := max(0, dense.Dot(slope, home)-dense.Dot(slope, m.anchor))
+		if gain := present - cost; gain > max(best.gain, share*magnitude+(1+share)*promised) {
 			if best = (improvement{gain, slices.Clone(m.anchor), endless}); endless >= 0 {
 				break
 			}
 		}
 	}
-	copy(m.choices(), best.choices)
+	m.price(ctx, best.choices, natural)
 	return best
+}
+
+// price puts the trial at a local minimum, with the multipliers that go with it.
+func (m *mover) price(ctx context.Context, at, natural []float64) {
+	copy(m.anchor, at)
+	copy(m.choices(), at)
+	copy(m.stiffness, natural)
+	if clear(m.prices()); len(m.limits) > 0 && !m.answer(ctx) {
+		clear(m.prices())
+	}
+	copy(m.choices(), at)
+}
+
+// beside reports whether two points are within a tenth of a spread in every entry.
+func beside(a, b, spread []float64) bool {
+	for i := range a {
+		if math.Abs(a[i]-b[i]) > 0.1*spread[i] {
+			return false
+		}
+	}
+	return true
 }
 
 // descend takes proximal steps from a point to a local minimum, which it leaves
@@ -87,8 +128,9 @@ func (m *mover) improve(ctx context.Context, member int, share float64, scales *
 // point, and the choice that ran off to infinity, or −1.
 func (m *mover) descend(ctx context.Context, from, size, natural []float64) (cost float64, endless int) {
 	copy(m.anchor, from)
-	cost = math.Inf(1)
-	for firmness, steps := 2.0, 0; steps < 30 && firmness < 1e6 && ctx.Err() == nil; steps++ {
+	copy(m.choices(), from)
+	cost, _ = m.cost()
+	for firmness, steps := 2.0, 0; steps < 30 && firmness < 1e20 && ctx.Err() == nil; steps++ {
 		for i := range m.stiffness {
 			m.stiffness[i] = firmness * natural[i]
 		}
@@ -100,9 +142,9 @@ func (m *mover) descend(ctx context.Context, from, size, natural []float64) (cos
 		}
 		moved := 0.0
 		for i, v := range m.choices() {
-			moved = max(moved, math.Abs(v-m.anchor[i])/size[i])
+			moved = max(moved, math.Abs(v-m.anchor[i])/max(size[i], math.Abs(v)))
 		}
-		if finite(cost) && finite(next) && moved < 1e-8 {
+		if finite(cost) && finite(next) && moved*max(firmness, 1) < 1e-8 {
 			break
 		}
 		if !(next < cost) {
@@ -123,7 +165,7 @@ func (m *mover) extend(cost float64, size []float64) (reached float64, endless i
 	for {
 		for i, v := range m.choices() {
 			step := v - m.anchor[i]
-			if m.anchor[i] = v; math.Abs(v) > 1e15*size[i] {
+			if m.anchor[i] = v; math.Abs(v) > 1e15*max(size[i], 1) && v > m.solver.Lower[i] && v < m.solver.Upper[i] {
 				return cost, i
 			}
 			m.choices()[i] = min(max(v+2*step, m.solver.Lower[i]), m.solver.Upper[i])
@@ -139,6 +181,11 @@ func (m *mover) extend(cost float64, size []float64) (reached float64, endless i
 // affects reports whether a flaw may spoil a follower's best response.
 func (f flaw) affects(p *player) bool { return f.owner == p || f.owner == nil }
 
+// searches reports whether every response looks for a follower's global best.
+func (in *instance) searches(p *player) bool {
+	return p.members <= searchedMembers && slices.ContainsFunc(in.reference.bent, func(f flaw) bool { return f.affects(p) })
+}
+
 // preferGlobal lets non-convex followers jump to better responses, and solves
 // again from there. Verify objects to whatever gains it leaves.
 func (l *lane) preferGlobal(ctx context.Context) (*failure, error) {
@@ -148,7 +195,7 @@ func (l *lane) preferGlobal(ctx context.Context) (*failure, error) {
 		l.solver.Save(&found)
 		jumped := false
 		for _, p := range l.followers {
-			if p.members > searchedMembers || !slices.ContainsFunc(l.reference.bent, func(f flaw) bool { return f.affects(p) }) {
+			if !l.searches(p) {
 				continue
 			}
 			m, err := l.movers.of(p)
@@ -156,12 +203,15 @@ func (l *lane) preferGlobal(ctx context.Context) (*failure, error) {
 				return nil, err
 			}
 			for member := range p.members {
-				better := m.improve(ctx, member, 1e-11, l.reference.scales)
+				better := m.improve(ctx, member, 1e-11, l.reference)
 				if i := better.endless; i >= 0 {
 					return unbounded(p.choices[i], member, better.choices[i]), nil
 				}
 				if better.gain > 0 {
 					m.commit()
+					for j, limit := range m.limits {
+						l.solver.U[limit.offset+min(member, limit.size-1)] = m.prices()[j]
+					}
 					jumped = true
 				}
 			}
@@ -205,7 +255,7 @@ func (in *instance) judgeConvexity(ctx context.Context, v *view, movers *movers,
 			return err
 		}
 		for _, member := range members {
-			if better := m.improve(ctx, member, 100*share, in.reference.scales); better.gain > 0 {
+			if better := m.improve(ctx, member, 100*share, in.reference); better.gain > 0 {
 				where := listValues(len(p.choices), func(i int) (string, float64) { return p.choices[i].Name, better.choices[i] })
 				result.Objections = append(result.Objections, fmt.Sprintf(
 					"%s would gain %.3g by choosing %s: its problem is not convex, so the first-order conditions do not make an equilibrium", p.title(member), better.gain, where))

@@ -1,6 +1,7 @@
 package equilibrium
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"sync"
@@ -60,7 +61,28 @@ func New(game *model.Game) (framework.Instance, error) {
 	if err := g.Graph.Err(); err != nil {
 		return nil, badStatement(err)
 	}
+	if err := in.countSearches(); err != nil {
+		return nil, err
+	}
 	return in, nil
+}
+
+// countSearches adds the search for global best responses to the work of a small
+// game, where it dwarfs the solve. Only sampling tells whether there will be one.
+func (in *instance) countSearches() error {
+	const small, searchWork = 200, 100_000
+	if in.choiceCount > small {
+		return nil
+	}
+	if _, err := in.lane(context.Background(), 0); err != nil {
+		return err
+	}
+	for _, p := range in.followers {
+		if in.searches(p) {
+			in.problem.Work += searchWork * float64(p.members*len(p.choices))
+		}
+	}
+	return nil
 }
 
 func badStatement(err error) error {

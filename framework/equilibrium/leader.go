@@ -87,9 +87,10 @@ func (v *view) defined(m *expr.Machine) ([][]float64, bool) {
 func (v *view) leaveBounds() {
 	leave := func(x []float64, b box) {
 		for k, value := range x {
-			if value == b.lower[k] {
+			switch value {
+			case b.lower[k]:
 				x[k] += mcp.Inset(value)
-			} else if value == b.upper[k] {
+			case b.upper[k]:
 				x[k] -= mcp.Inset(value)
 			}
 		}

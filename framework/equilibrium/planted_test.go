@@ -109,7 +109,7 @@ func plant(rng *rand.Rand, spread float64) planted {
 	for k := range x {
 		own, quartic, soft := 1+2*rng.Float64(), sometimes(0.3, 0.1), sometimes(0.3, 0.3)
 		cost := x[k].Square().Scale(own / 2).Add(x[k].Pow(num(4)).Scale(quartic / 4)).Add(model.Exp(x[k].Scale(0.5)).Scale(2 * soft))
-		slope[k] -= own*p.want[k] + quartic*math.Pow(p.want[k], 3) + soft*math.Exp(p.want[k]/2)
+		slope[k] -= own*p.want[k] + quartic*p.want[k]*p.want[k]*p.want[k] + soft*math.Exp(p.want[k]/2)
 		for j := range k {
 			if owner[j] != owner[k] && rng.IntN(2) == 0 {
 				even, odd := 0.08*(2*rng.Float64()-1), rng.NormFloat64()
@@ -149,7 +149,9 @@ func TestPlantedEquilibria(t *testing.T) {
 				for range 8 {
 					q := framework.Query{Decision: uniform(rng, 2, -1, 1), Smoothing: []float64{0, 0, 0.1, 1e-6}[rng.IntN(4)], Gradient: true}
 					if r := ask(t, game, q); r.Failure == nil {
-						mustPass(t, game, q.Decision...)
+						if v := verify(t, game, framework.FollowersOnly, q.Decision...); !passes(v) || len(v.Warnings) > 0 {
+							t.Fatalf("at %v: %+v", q.Decision, v)
+						}
 					} else if r.Failure.Kind != framework.ErrInfeasible {
 						t.Fatalf("at %v: %v", q.Decision, r.Failure)
 					}

@@ -82,7 +82,8 @@ func TestLimitsThatExactlyFit(t *testing.T) {
 		c.stations["capacity"] = []float64{0, 12.5, 7.5, 20}
 		game, want := build(t, c.dispatch(model.NonNegative())), 0.0
 		for j, target := range c.stations["target"] {
-			want += math.Pow(c.stations["capacity"][j]-target, 2)
+			miss := c.stations["capacity"][j] - target
+			want += miss * miss
 		}
 		for _, smoothing := range []float64{0.1, 0, 1e-5} {
 			prices := uniform(rng, 4, 1, 20)

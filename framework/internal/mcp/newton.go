@@ -45,6 +45,9 @@ func (s *Solver) newton(ctx context.Context, goal float64, steps int) bool {
 			return settled
 		}
 		copy(s.base, s.z)
+		if !settled && s.smoothing == 0 && s.system.Small() && s.reachOf(s.heading) > 30 && s.crossCorner(30) {
+			continue
+		}
 		if s.move(s.base, 1, s.heading) && s.merit < 0.5*before {
 			// Steady progress, as towards a multiple root, earns further steps.
 			last = min(last+1, final)
@@ -59,7 +62,7 @@ func (s *Solver) newton(ctx context.Context, goal float64, steps int) bool {
 		leaps = 0
 		length, ok := s.backtrack(before)
 		if !ok && s.smoothing == 0 && s.system.Small() {
-			ok = s.crossCorner()
+			ok = s.crossCorner(longestStep)
 		}
 		if length < 0.1 {
 			short++
@@ -163,7 +166,7 @@ func (s *Solver) backtrack(before float64) (share float64, ok bool) {
 // crossCorner follows the step from base to just past the first bound on its
 // way: one pivot of an active-set method. That is the way out where dependent
 // constraints bind, and the step only trades their multipliers.
-func (s *Solver) crossCorner() bool {
+func (s *Solver) crossCorner(within float64) bool {
 	share, first, corner := math.Inf(1), -1, 0.0
 	for k, step := range s.heading {
 		if s.Lower[k] == s.Upper[k] {
@@ -177,7 +180,8 @@ func (s *Solver) crossCorner() bool {
 			}
 		}
 	}
-	if first < 0 || share*s.reachOf(s.heading) > longestStep {
+	s.move(s.base, 0, s.heading)
+	if first < 0 || share*s.reachOf(s.heading) > within {
 		return false
 	}
 	s.move(s.base, share, s.heading)

@@ -18,10 +18,44 @@ const (
 // Polish runs Newton's method on the exact problem from the present point.
 func (s *Solver) Polish(ctx context.Context) bool {
 	s.smoothing, s.pulled = 0, false
+	steps := 20
 	if s.system.Small() {
-		return s.newton(ctx, 0, 40)
+		steps = 40
 	}
-	return s.newton(ctx, 0, 20)
+	scales := s.scales
+	before := max(1, s.dearest(scales))
+	if !s.newton(ctx, 0, steps) {
+		return false
+	}
+	// Under dependent constraints a step can inflate multipliers that cancel, and
+	// their size would blunt every tolerance. Try to do with modest ones.
+	if after := s.dearest(scales); after > 30*before {
+		var inflated State
+		s.Save(&inflated)
+		s.rescale(scales)
+		for _, u := range s.system.spans {
+			for k := u.offset; k < u.offset+u.size; k++ {
+				if s.z[k] = s.U[k] + (s.z[k]-s.U[k])/after; u.Multiplier {
+					s.z[k] = s.U[k] / after
+				}
+			}
+		}
+		if !s.newton(ctx, 0, steps) || s.dearest(scales) > after {
+			s.Restore(&inflated)
+			s.evaluate()
+		}
+	}
+	return true
+}
+
+// dearest is the largest multiplier, in natural units.
+func (s *Solver) dearest(scales *Scales) (largest float64) {
+	for _, u := range s.system.spans {
+		for k := u.offset; u.Multiplier && k < u.offset+u.size; k++ {
+			largest = max(largest, math.Abs(s.U[k])/scales.size[k])
+		}
+	}
+	return largest
 }
 
 // Solve solves the exact problem from U, which may or may not be a good guess.
@@ -104,6 +138,7 @@ func (s *Solver) follow(ctx context.Context, t float64) Outcome {
 		if t < 0.05 || s.system.Small() {
 			s.Save(&last)
 			if s.Polish(ctx) {
+				s.reprice(ctx, &last)
 				s.remeasure(ctx, &last)
 				return Solved
 			}
@@ -117,6 +152,26 @@ func (s *Solver) follow(ctx context.Context, t float64) Outcome {
 		}
 	}
 	return Stuck
+}
+
+// reprice finds the multipliers of a degenerate solution again, from zero. Those
+// that the path leaves are one choice among many, and may be vast.
+func (s *Solver) reprice(ctx context.Context, spare *State) {
+	if !s.system.Small() || !s.Linearize() || !s.Degenerate() {
+		return
+	}
+	s.Save(spare)
+	copy(s.z, s.U)
+	for _, u := range s.system.spans {
+		if u.Multiplier {
+			clear(u.of(s.z))
+		}
+	}
+	s.project()
+	if s.rescale(s.measure(false)); !s.Polish(ctx) {
+		s.Restore(spare)
+		s.evaluate()
+	}
 }
 
 // remeasure takes the scales from the solution and finishes it in them, again
@@ -144,7 +199,7 @@ const proximity = 0.3
 func (s *Solver) ranOff(origin *Scales) (far, multiplier bool) {
 	for _, u := range s.system.spans {
 		for k := u.offset; k < u.offset+u.size; k++ {
-			if math.Abs(s.U[k]) > 1e15*origin.size[k] && !u.open() || math.Abs(s.U[k]) > 1e15*max(1, origin.size[k]) {
+			if math.Abs(s.U[k]) > 1e15*max(1, origin.size[k]) && !finite(s.Upper[k]-s.Lower[k]) {
 				far, multiplier = true, multiplier || u.Multiplier
 			}
 		}

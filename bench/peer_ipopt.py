@@ -85,6 +85,10 @@ def options(relaxation: float, seconds_left: float) -> dict[str, Any]:
         # A step need not be solved much more exactly than it is relaxed.
         "tol": max(relaxation / 100, 1e-8),
         "compl_inf_tol": max(relaxation / 10, 1e-4),
+        # A step that stalls hands its point on to the next, which recovers.
+        "max_iter": 200,
+        # QAMD sets aside the dense rows, the stations' sums. The default does not.
+        "mumps_pivot_order": 6,
         # The program is well scaled as it stands, and MUMPS's scaling is costly.
         "mumps_permuting_scaling": 0,
         "mumps_scaling": 0,

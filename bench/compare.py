@@ -4,6 +4,7 @@ import argparse
 import importlib
 import math
 import multiprocessing
+import os
 import re
 import sys
 import tempfile
@@ -107,6 +108,8 @@ def run_case(name: str, game: Instance, earlier: int, chosen: argparse.Namespace
 def main() -> None:
     """Run the cases, keeping the output file up to date after each."""
     chosen = arguments()
+    # The peers' matrices are small, and more BLAS threads only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     setting = tables.setting([PEERS[peer].package for peer in chosen.peers], chosen.limit)
     results: list[Result] = []
     report = ""

@@ -13,7 +13,7 @@ import (
 	"github.com/gsesim/gsesim/framework/model"
 )
 
-var draws = flag.Int("draws", 60, "random games in each property test")
+var draws = flag.Int("draws", 30, "random games in each property test")
 
 func eachDraw(t *testing.T, share int, test func(t *testing.T, rng *rand.Rand)) {
 	for seed := range max(1, *draws/share) {

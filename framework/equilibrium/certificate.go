@@ -19,12 +19,13 @@ func Certify(ctx context.Context, game framework.Instance, at framework.Point, w
 		return framework.Certificate{}, err
 	}
 	c := framework.Certificate{Verification: verification, Concept: at.Concept}
+	oracle := leader.NewOracle(game, 0)
 	if at.Concept != framework.Nash {
-		c.Stationarity = framework.Measure{Tolerance: leader.Tolerance}
+		c.Stationarity = framework.Measure{Tolerance: oracle.Tolerance}
 	}
 	atBound := false
 	if at.Concept == framework.Stackelberg && len(at.Decision) > 0 {
-		if atBound, err = examineLeader(ctx, game, &c, at.Decision, witnesses); err != nil {
+		if atBound, err = examineLeader(ctx, oracle, &c, at.Decision, witnesses); err != nil {
 			return framework.Certificate{}, err
 		}
 	}
@@ -53,8 +54,7 @@ func Certify(ctx context.Context, game framework.Instance, at framework.Point, w
 
 // examineLeader fills in the stationarity, and reports whether the objective
 // reaches the game's bound.
-func examineLeader(ctx context.Context, game framework.Instance, c *framework.Certificate, decision []float64, witnesses []framework.Witness) (atBound bool, err error) {
-	oracle := leader.NewOracle(game, 0)
+func examineLeader(ctx context.Context, oracle *leader.Oracle, c *framework.Certificate, decision []float64, witnesses []framework.Witness) (atBound bool, err error) {
 	object := func(reason string) (bool, error) {
 		c.Stationarity.Value = math.NaN()
 		c.Objections = append(c.Objections, reason)
@@ -74,9 +74,9 @@ func examineLeader(ctx context.Context, game framework.Instance, c *framework.Ce
 	if err != nil {
 		return false, err
 	}
-	if math.Abs(center.Objective-c.Objective) > leader.Tolerance*max(verdict.Scale, math.Abs(c.Objective)) {
+	if math.Abs(center.Objective-c.Objective) > oracle.Tolerance*max(verdict.Scale, math.Abs(c.Objective)) {
 		return object(fmt.Sprintf("the followers gave two responses to one decision, with objectives %.9g and %.9g", c.Objective, center.Objective))
 	}
 	c.Stationarity.Value = verdict.Stationarity
-	return oracle.AboveBound(center.Cost) <= leader.Tolerance*verdict.Scale, nil
+	return oracle.AboveBound(center.Cost) <= 1e-6*verdict.Scale, nil
 }

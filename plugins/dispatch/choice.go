@@ -120,28 +120,47 @@ func (b band) share(depth float64) (value, slope float64) {
 // level returns the level at which the shares of these costs add up to one. The
 // least cost is zero, and the slice has room for padding.
 //
-// The sum is convex in the level, so Newton's method falls towards the root without
-// passing it. Once a step is short, it solves the sum's current quadratic piece.
-func (b band) level(cost []float64, d *depths) float64 {
+// The sum is convex in the level, so Newton's method converges from any guess. Once
+// a step is short, it solves the sum's current quadratic piece instead.
+func (b band) level(cost []float64, guess, reach float64, d *depths) float64 {
+	if len(cost) == 2 {
+		return b.levelOfTwo(cost[0]+cost[1], reach)
+	}
 	for len(cost)%4 != 0 {
 		cost = append(cost, math.Inf(1))
 	}
-	level, width := b.reach(), float64(b)
+	level, width, perWidth := reach, float64(b), 1/float64(b)
+	if guess > 0 && guess < reach {
+		level = guess
+	}
 	for round := range 100 {
 		sumDepths(d, cost, level, 2*width)
 		excess, slope := d.beyond-1, d.straight
 		if b > 0 {
-			excess, slope = excess+d.squares/(4*width), d.within/(2*width)
-			square := slope*slope - (d.open-d.straight)*excess/width
-			if math.Abs(excess) < 0.3*slope*level && square > 0.25*slope*slope && round < 20 {
+			excess, slope = excess+d.squares*perWidth/4, d.within*perWidth/2
+		}
+		if !(math.Abs(excess) > 4e-16*(4+slope*level)) {
+			break
+		}
+		if curved := d.open - d.straight; curved > 0 && round < 20 && math.Abs(excess) < 0.3*slope*level {
+			if square := slope*slope - curved*excess*perWidth; square > 0.25*slope*slope {
 				slope = (slope + math.Sqrt(square)) / 2
 			}
 		}
-		step := excess / slope
-		level -= step
-		if !(math.Abs(step) > 1e-14*level) {
-			break
-		}
+		level = min(level-excess/slope, reach)
 	}
 	return level
+}
+
+// levelOfTwo is level in closed form, for two costs a gap apart.
+func (b band) levelOfTwo(gap, reach float64) float64 {
+	width := float64(b)
+	if level := (1+gap)/2 + width; level-gap >= 2*width {
+		return min(level, reach) // both shares are beyond the band
+	}
+	if level := (gap + math.Sqrt(8*width-gap*gap)) / 2; level <= 2*width && gap <= level {
+		return level // both are within it
+	}
+	room := max(0, reach-gap)
+	return gap + 2*room/(1+math.Sqrt(1+room/width))
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/gsesim/gsesim/internal/numeric/dense"
 )
 
@@ -31,10 +33,12 @@ type followers struct {
 	// beyond its limit.
 	live []int
 
-	// solved is set while demand is the equilibrium of signals.price.
-	solved bool
-	linear linear
-	work   [3]dense.Matrix
+	// solved is set while demand is the equilibrium of signals.price, to within loose.
+	loose    float64
+	solved   bool
+	linear   linear
+	visitors []*split
+	hessian  hessianWork
 }
 
 func newFollowers(c *city) *followers {
@@ -49,11 +53,14 @@ func newFollowers(c *city) *followers {
 	return f
 }
 
-// spreadEvenly is the cold start.
+// spreadEvenly is the cold start. The demands make up for the prices, so that the
+// typical vehicle goes to its nearest station and none is left far out of reach.
 func (f *followers) spreadEvenly() {
 	clear(f.demand)
-	for m := range f.stations.size {
-		f.demand[m] = min(float64(f.vehicles.size)/float64(f.stations.size), f.limit[m])
+	price := f.signals.price[:f.stations.size]
+	mean := stat.Mean(price, nil)
+	for m, p := range price {
+		f.demand[m] = float64(f.vehicles.size)/float64(len(price)) + f.meanPrice*(mean-p)
 	}
 }
 
@@ -106,12 +113,8 @@ func (f *followers) entering(excess float64) float64 {
 
 // noise is the residual that rounding alone leaves.
 func (f *followers) noise() float64 {
-	entries := 0
-	for k := range f.blocks {
-		entries += len(f.blocks[k].splits.stations)
-	}
 	size := 1 + f.load.peak + dense.MaxAbs(f.demand)
-	return 5e-16 * size * math.Sqrt(4+float64(entries)/float64(f.stations.size))
+	return 2e-15 * size * math.Sqrt(4+float64(f.entries())/float64(f.stations.size))
 }
 
 // objective is the leader's.

@@ -48,7 +48,7 @@ func (g *instance) Problem() framework.Problem {
 		Lower:     all(g.priceMin), Upper: all(g.priceMax), Start: all((g.priceMin + g.priceMax) / 2),
 		Objective: "squared distance of the counts from their targets", Bound: new(float64), ObjectiveScale: 1,
 		Followers: g.vehicles.size, Choices: g.pairs(), Lanes: len(g.lanes), Warnings: g.warnings,
-		Work: float64(g.pairs()) + float64(m*m*m)/20,
+		Work: float64(g.pairs() + 10*m*m),
 		Capabilities: []framework.Capability{
 			framework.CanGradient, framework.CanSmooth, framework.CanSweep,
 			framework.CanProjectedGradient, framework.CanTransform, framework.CanCheck,
@@ -68,24 +68,28 @@ func (g *instance) Respond(ctx context.Context, q framework.Query) (framework.Re
 	if q.Cold {
 		*f = *newFollowers(g.city)
 	}
-	if !f.solve(ctx, q.Decision, q.Smoothing*g.incentive) {
+	// A solve may stop well inside the smoothing's own error, or where iterative
+	// solves make the last digits dear. Verify always finishes the job.
+	width := q.Smoothing * g.incentive
+	loose := 1e-3 * min(1, width)
+	if g.stations.size > smallUnknowns {
+		loose = max(loose, 1e-5)
+	}
+	if !f.solve(ctx, q.Decision, width, loose) {
 		return framework.Response{Failure: f.noEquilibrium()}, ctx.Err()
 	}
 	r := framework.Response{Objective: f.objective(), Residual: dense.MaxAbs(f.residual)}
-	if q.Gradient || len(q.Curvature) > 0 {
-		if len(q.Curvature) > 0 {
-			f.factor(leastDamping)
-		}
-		adjoint := f.adjoint()
-		if adjoint != nil && len(q.Curvature) > 0 {
-			r.Curvature = f.curvature(adjoint, q.Curvature)
-		}
-		if adjoint == nil || len(r.Curvature) != len(q.Curvature)*len(q.Curvature) {
+	if curved := len(q.Curvature) > 0; q.Gradient || curved {
+		adjoint := f.adjoint(curved)
+		if adjoint == nil {
 			return framework.Response{Failure: framework.Errorf(framework.ErrNoEquilibrium, "", "the vehicles' equilibrium has no derivative at these prices")}, nil
 		}
-		r.Gradient = f.gradient(adjoint)
-		if q.Smoothing > 0 {
-			// A smoothed solve stops early; this removes its error to first order.
+		pulled := f.pullBack(adjoint)
+		if r.Gradient = f.gradient(pulled); curved {
+			r.Curvature = f.curvature(adjoint, pulled, q.Curvature)
+		}
+		if loose > 0 {
+			// This removes the error of stopping early, to first order.
 			r.Objective -= dense.Dot(adjoint, f.residual)
 		}
 	}
@@ -118,7 +122,7 @@ func (g *instance) outcomeAt(ctx context.Context, at framework.Point) (*outcome,
 	}
 	if g.checked == nil || !slices.Equal(g.checked.price, at.Decision) {
 		f := g.lanes[0]
-		if !f.solve(ctx, at.Decision, 0) {
+		if !f.solve(ctx, at.Decision, 0, 0) {
 			return nil, f.failure(ctx)
 		}
 		g.checked = f.outcome()

@@ -1,6 +1,9 @@
 package main
 
-import "github.com/gsesim/gsesim/internal/numeric/dense"
+import (
+	"github.com/gsesim/gsesim/internal/numeric/dense"
+	"github.com/gsesim/gsesim/internal/numeric/parallel"
+)
 
 // A split vehicle whose shares have slopes w answers a change δc in its costs with
 //
@@ -8,18 +11,59 @@ import "github.com/gsesim/gsesim/internal/numeric/dense"
 //
 // Summed over the vehicles, that gives every derivative of the residual.
 
-// eachSplit visits the split vehicles in order. total is the sum of the slopes.
-func (f *followers) eachSplit(visit func(t *taste, stations []int32, slopes []float64, total float64)) {
+// split is a split vehicle, with work space for whoever visits it.
+type split struct {
+	*taste
+	stations []int32
+	slopes   []float64
+	total    float64 // of the slopes
+
+	scratch, own, across []float64
+	rows, columns        []term
+	// sum is where the visitor adds the vehicle's part.
+	sum, spare []float64
+}
+
+// entries counts the stations of all split vehicles.
+func (f *followers) entries() (count int) {
 	for k := range f.blocks {
-		splits := &f.blocks[k].splits
-		for row := range splits.vehicles {
-			i, stations, slopes := splits.row(row)
-			total := 0.0
-			for _, slope := range slopes {
-				total += slope
-			}
-			visit(&f.taste[i], stations, slopes, total)
+		count += len(f.blocks[k].splits.stations)
+	}
+	return count
+}
+
+// sumSplits adds the split vehicles' parts to sum. The work is shared out by its
+// size, never by the number of cores, and each share has a sum of its own.
+func (f *followers) sumSplits(sum []float64, add func(v *split)) {
+	const entriesEach, mostShares = 20_000, 8
+	shares := min(f.entries()/max(entriesEach, len(sum)/40), mostShares, len(f.blocks))
+	if shares = max(1, shares&^1); len(sum) > 1<<19 {
+		shares = min(shares, 2)
+	}
+	for m := f.stations.size; len(f.visitors) < shares; {
+		f.visitors = append(f.visitors, &split{scratch: make([]float64, m), own: make([]float64, m), across: make([]float64, m)})
+	}
+	parallel.For(shares, func(share int) {
+		v := f.visitors[share]
+		if v.sum = sum; share > 0 {
+			v.spare = dense.Resize(v.spare, len(sum))
+			v.sum = v.spare
 		}
+		for k := share; k < len(f.blocks); k += shares {
+			splits := &f.blocks[k].splits
+			for row := range splits.vehicles {
+				i, stations, slopes := splits.row(row)
+				total := 0.0
+				for _, slope := range slopes {
+					total += slope
+				}
+				v.taste, v.stations, v.slopes, v.total = &f.taste[i], stations, slopes, total
+				add(v)
+			}
+		}
+	})
+	for _, v := range f.visitors[1:shares] {
+		dense.AddScaled(sum, 1, v.sum)
 	}
 }
 
@@ -46,49 +90,55 @@ func (f *followers) multiply(dst, demand, price []float64, damping float64) {
 	for k, v := range price {
 		change[k][3] = v
 	}
-	cost := f.blocks[0].cost
-	f.eachSplit(func(t *taste, stations []int32, slopes []float64, total float64) {
-		mean := 0.0
-		for j, k := range stations {
+	f.sumSplits(dst, func(v *split) {
+		t, mean, cost, slopes := *v.taste, 0.0, v.scratch[:len(v.stations)], v.slopes[:len(v.stations)]
+		for j, k := range v.stations {
 			c := &change[k]
 			cost[j] = c[0] + t.toll*c[1] + t.surcharge*c[2] + t.price*c[3]
 			mean += slopes[j] * cost[j]
 		}
-		mean /= total
-		for j, k := range stations {
+		mean /= v.total
+		count, energy := v.sum[:m], v.sum[m:]
+		for j, k := range v.stations {
 			lost := slopes[j] * (cost[j] - mean)
-			dst[k] += lost
-			dst[m+int(k)] += lost * t.energy
+			count[k] += lost
+			energy[k] += lost * t.energy
 		}
 	})
 }
 
-// pullBack returns the derivatives of −weights·load by each station's count,
-// toll, surcharge and price. The result is valid until the next product.
-func (f *followers) pullBack(weights []float64) [][4]float64 {
-	pulled := dense.Resize(f.linear.byStation, f.stations.size)
-	f.linear.byStation = pulled
-	f.eachSplit(func(t *taste, stations []int32, slopes []float64, total float64) {
-		for j, worth := range f.worth(weights, t, stations, slopes, total) {
-			p, lost := &pulled[stations[j]], slopes[j]*worth
+// pulled holds derivatives by each station's signals.
+type pulled []float64
+
+func (p pulled) at(station int) (count, toll, surcharge, price float64) {
+	return p[4*station], p[4*station+1], p[4*station+2], p[4*station+3]
+}
+
+// pullBack returns the derivatives of −weights·load.
+func (f *followers) pullBack(weights []float64) pulled {
+	sum := make(pulled, 4*f.stations.size)
+	f.sumSplits(sum, func(v *split) {
+		t := *v.taste
+		for j, worth := range v.worth(weights) {
+			p, lost := (*[4]float64)(v.sum[4*v.stations[j]:]), v.slopes[j]*worth
 			p[0] += lost
 			p[1] += lost * t.toll
 			p[2] += lost * t.surcharge
 			p[3] += lost * t.price
 		}
 	})
-	return pulled
+	return sum
 }
 
-// worth returns the weighted load of a vehicle at each of its stations, less the
-// mean by slope.
-func (f *followers) worth(weights []float64, t *taste, stations []int32, slopes []float64, total float64) []float64 {
-	worth, mean := f.blocks[0].cost[:len(stations)], 0.0
-	for j, k := range stations {
-		worth[j] = weights[k] + t.energy*weights[f.stations.size+int(k)]
-		mean += slopes[j] * worth[j]
+// worth returns the vehicle's weighted load at each of its stations, less the mean
+// by slope.
+func (v *split) worth(weights []float64) []float64 {
+	worth, mean, byEnergy := v.scratch[:len(v.stations)], 0.0, weights[len(weights)/2:]
+	for j, k := range v.stations {
+		worth[j] = weights[k] + v.energy*byEnergy[k]
+		mean += v.slopes[j] * worth[j]
 	}
-	mean /= total
+	mean /= v.total
 	for j := range worth {
 		worth[j] -= mean
 	}
@@ -97,81 +147,10 @@ func (f *followers) worth(weights []float64, t *taste, stations []int32, slopes 
 
 // multiplyTransposed is the transpose of multiply in the demands.
 func (f *followers) multiplyTransposed(dst, weights []float64, damping float64) {
-	m := f.stations.size
-	for k, p := range f.pullBack(weights) {
-		dst[k] = f.diagonal(k, damping)*weights[k] + (1-f.binding[k])*p[0] + f.binding[k]*p[1]
-		dst[m+k] = f.diagonal(m+k, damping)*weights[m+k] + f.binding[m+k]*p[2]
-	}
-}
-
-// term ties a row or column of a matrix to one of a vehicle's stations.
-type term struct {
-	index, slot int32
-	factor      float64
-}
-
-// layout gives the place in a matrix of each unknown, or −1.
-type layout []int32
-
-func newLayout(size int, members []int, offset int) layout {
-	l := make(layout, size)
-	for k := range l {
-		l[k] = -1
-	}
-	for place, k := range members {
-		l[k] = int32(offset + place)
-	}
-	return l
-}
-
-// loadTerms appends how a vehicle's shares enter the live residuals.
-func (f *followers) loadTerms(terms []term, live layout, t *taste, stations []int32) []term {
-	for slot, k := range stations {
-		terms = append(terms, term{k, int32(slot), 1})
-		if e := live[f.stations.size+int(k)]; e >= 0 {
-			terms = append(terms, term{e, int32(slot), t.energy})
-		}
-	}
-	return terms
-}
-
-// costTerms appends how the live unknowns and some prices enter a vehicle's costs.
-// Either layout may be nil.
-func (f *followers) costTerms(terms []term, live, prices layout, t *taste, stations []int32) []term {
-	for slot, k := range stations {
-		if live != nil {
-			terms = append(terms, term{k, int32(slot), 1 + f.binding[k]*(t.toll-1)})
-			if e := f.stations.size + int(k); live[e] >= 0 {
-				terms = append(terms, term{live[e], int32(slot), f.binding[e] * t.surcharge})
-			}
-		}
-		if prices != nil && prices[k] >= 0 {
-			terms = append(terms, term{prices[k], int32(slot), t.price})
-		}
-	}
-	return terms
-}
-
-// addVehicle adds diag(own) − across·slopesᵀ/total to a matrix, through the
-// terms of its rows and columns, both in the order of their slots. It uses up the
-// columns' factors.
-func addVehicle(dst dense.Matrix, rows, columns []term, own, across, slopes []float64, total float64) {
-	from := 0
-	for _, r := range rows {
-		for from < len(columns) && columns[from].slot < r.slot {
-			from++
-		}
-		for j := from; j < len(columns) && columns[j].slot == r.slot; j++ {
-			dst.Data[int(r.index)*dst.Stride+int(columns[j].index)] += r.factor * own[r.slot] * columns[j].factor
-		}
-	}
-	for j, c := range columns {
-		columns[j].factor *= slopes[c.slot] / total
-	}
-	for _, r := range rows {
-		row, others := dst.Row(int(r.index)), r.factor*across[r.slot]
-		for _, c := range columns {
-			row[c.index] -= others * c.factor
-		}
+	m, pulled := f.stations.size, f.pullBack(weights)
+	for k := range m {
+		count, toll, surcharge, _ := pulled.at(k)
+		dst[k] = f.diagonal(k, damping)*weights[k] + (1-f.binding[k])*count + f.binding[k]*toll
+		dst[m+k] = f.diagonal(m+k, damping)*weights[m+k] + f.binding[m+k]*surcharge
 	}
 }

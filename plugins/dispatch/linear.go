@@ -1,33 +1,30 @@
 package main
 
-import "github.com/gsesim/gsesim/internal/numeric/dense"
+import (
+	"slices"
+
+	"github.com/gsesim/gsesim/internal/numeric/dense"
+)
 
 const (
 	// leastDamping keeps the matrix invertible where multipliers are not unique.
 	leastDamping = 1e-12
-	// freshUnknowns is the size up to which factoring anew beats reusing factors.
-	freshUnknowns = 160
+	// smallUnknowns is the size up to which factoring beats iterating.
+	smallUnknowns = 240
 	// denseUnknowns is the size beyond which a dense matrix is out of reach.
 	denseUnknowns = 4000
 )
 
-// linear solves with the Jacobian of the residual. A small one is factored each
-// time. A large one changes little between solves, so its old factors precondition
-// GMRES until they stop helping. A huge one has only its diagonal for that.
+// linear is the work space for solves with the Jacobian of the residual.
 type linear struct {
 	lu dense.LU
-	// members are the unknowns of the factors, which are nil until there are any.
-	members []int
-	// current is set while the factors are those of this very point.
+	// current is set while the factors are those of this point and damping.
 	current bool
 	damping float64
-	// stale counts the products that the age of the factors has cost.
-	stale int
 
-	gmres         dense.GMRES
-	byStation     [][4]float64
-	packed        []float64
-	rows, columns []term
+	gmres     dense.GMRES
+	byStation [][4]float64
+	packed    []float64
 }
 
 // factor assembles and factors the Jacobian in the live unknowns.
@@ -36,111 +33,107 @@ func (f *followers) factor(damping float64) bool {
 	if l.current && l.damping == damping {
 		return true
 	}
-	stats.factor++
-	live := newLayout(len(f.demand), f.live, 0)
+	live := newLayout(len(f.demand), f.live)
 	l.lu.A.Reset(len(f.live), len(f.live))
-	f.eachSplit(func(t *taste, stations []int32, slopes []float64, total float64) {
-		l.rows, l.columns = f.loadTerms(l.rows[:0], live, t, stations), f.costTerms(l.columns[:0], live, nil, t, stations)
-		addVehicle(l.lu.A, l.rows, l.columns, slopes, slopes, slopes, total)
+	f.assemble(l.lu.A, func(v *split) {
+		v.rows, v.columns = v.loadTerms(v.rows, live), v.demandTerms(v.columns, live, f.binding)
 	})
 	for place, k := range f.live {
 		l.lu.A.Row(place)[place] += f.diagonal(k, damping)
 	}
-	l.members, l.damping, l.stale = append(l.members[:0], f.live...), damping, 0
-	if l.current = l.lu.Factor(); !l.current {
-		l.members = nil
-	}
+	l.current, l.damping = l.lu.Factor(), damping
 	return l.current
 }
 
-// substitute solves with the factors in their own unknowns, and leaves the rest.
-func (l *linear) substitute(x []float64, transposed bool) {
-	l.packed = l.packed[:0]
-	for _, k := range l.members {
-		l.packed = append(l.packed, x[k])
-	}
-	if transposed {
-		l.lu.SolveTransposed(l.packed)
-	} else {
-		l.lu.Solve(l.packed)
-	}
-	for place, k := range l.members {
-		x[k] = l.packed[place]
-	}
-}
-
 // solveLinear overwrites b, which is zero outside the live unknowns, with J⁻¹b or
-// J⁻ᵀb. An iterative solve stops at the relative tolerance.
+// J⁻ᵀb. A large system is tried by GMRES first, to a relative tolerance.
 func (f *followers) solveLinear(b []float64, damping float64, transposed bool, tolerance float64) bool {
 	l, n := &f.linear, len(f.live)
-	if n > denseUnknowns {
-		return f.iterate(b, damping, transposed, tolerance, 400, f.jacobi(damping))
-	}
-	if fresh := l.current && l.damping == damping; !fresh && n > freshUnknowns && l.members != nil && l.stale < n/16 {
-		if f.iterate(b, damping, transposed, tolerance, n/32, func(x []float64) { l.substitute(x, transposed) }) {
-			return true
-		}
-	}
-	if !f.factor(damping) {
+	l.packed = dense.Resize(l.packed, n)
+	f.pack(l.packed, b)
+	switch factored := l.current && l.damping == damping; {
+	case !factored && n > smallUnknowns && f.iterate(l.packed, damping, transposed, tolerance):
+	case n > denseUnknowns || !f.factor(damping):
 		return false
+	case transposed:
+		l.lu.SolveTransposed(l.packed)
+	default:
+		l.lu.Solve(l.packed)
 	}
-	l.substitute(b, transposed)
+	f.unpack(b, l.packed)
 	return true
 }
 
-// jacobi divides by the Jacobian's diagonal.
-func (f *followers) jacobi(damping float64) func(x []float64) {
+// pack takes the live unknowns out of a whole vector.
+func (f *followers) pack(dst, whole []float64) {
+	for place, k := range f.live {
+		dst[place] = whole[k]
+	}
+}
+
+func (f *followers) unpack(whole, packed []float64) {
+	clear(whole)
+	for place, k := range f.live {
+		whole[k] = packed[place]
+	}
+}
+
+// jacobi solves with each station's own 2×2 block of the Jacobian. Its two limits
+// are nearly the same constraint, so the diagonal alone would not do.
+func (f *followers) jacobi(damping float64, transposed bool) func(x []float64) {
 	m := f.stations.size
-	diagonal := make([]float64, 2*m)
-	f.eachSplit(func(t *taste, stations []int32, slopes []float64, total float64) {
-		for j, k := range stations {
-			own := slopes[j] * (1 - slopes[j]/total)
-			diagonal[k] += own * (1 + f.binding[k]*(t.toll-1))
-			diagonal[m+int(k)] += own * t.energy * t.surcharge * f.binding[m+int(k)]
+	blocks := make([]float64, 4*m)
+	f.sumSplits(blocks, func(v *split) {
+		for j, k := range v.stations {
+			own, block := v.slopes[j]*(1-v.slopes[j]/v.total), (*[4]float64)(v.sum[4*k:])
+			byPlaces, byEnergy := own*(1+f.binding[k]*(v.toll-1)), own*v.surcharge*f.binding[m+int(k)]
+			block[0] += byPlaces
+			block[1] += byEnergy
+			block[2] += byPlaces * v.energy
+			block[3] += byEnergy * v.energy
 		}
 	})
+	for k := range m {
+		b := (*[4]float64)(blocks[4*k:])
+		b[0], b[3] = 1.001*b[0]+f.diagonal(k, damping), 1.001*b[3]+f.diagonal(m+k, damping)
+		if f.binding[m+k] == 0 || b[0]*b[3] <= b[1]*b[2] {
+			b[1], b[2] = 0, 0
+		}
+		if transposed {
+			b[1], b[2] = b[2], b[1]
+		}
+		det := b[0]*b[3] - b[1]*b[2]
+		*b = [4]float64{b[3] / det, -b[1] / det, -b[2] / det, b[0] / det}
+	}
 	return func(x []float64) {
-		for _, k := range f.live {
-			x[k] /= diagonal[k] + f.diagonal(k, damping)
+		for k := range m {
+			b := (*[4]float64)(blocks[4*k:])
+			x[k], x[m+k] = b[0]*x[k]+b[1]*x[m+k], b[2]*x[k]+b[3]*x[m+k]
 		}
 	}
 }
 
-// iterate runs GMRES, and changes b only if it succeeds.
-func (f *followers) iterate(b []float64, damping float64, transposed bool, tolerance float64, steps int, precondition func([]float64)) bool {
-	stats.gmres++
-	x, y, product := make([]float64, len(f.live)), make([]float64, len(b)), make([]float64, len(b))
-	pack := func(dst, whole []float64) {
-		for place, k := range f.live {
-			dst[place] = whole[k]
-		}
+// iterate runs GMRES on a packed b, and changes it only if it succeeds.
+func (f *followers) iterate(b []float64, damping float64, transposed bool, tolerance float64) bool {
+	steps := 200
+	if len(b) > denseUnknowns {
+		steps = 1000 // there is nothing to fall back on
 	}
-	unpack := func(dst, packed []float64) {
-		clear(product)
-		for place, k := range f.live {
-			product[k] = packed[place]
-		}
-		precondition(product)
-		clear(dst)
-		for _, k := range f.live {
-			dst[k] = product[k]
-		}
-	}
-	pack(x, b)
-	products := 0
+	precondition := f.jacobi(damping, transposed)
+	x, y, product := slices.Clone(b), make([]float64, len(f.demand)), make([]float64, len(f.demand))
 	solved := f.linear.gmres.Solve(func(dst, x []float64) {
-		products++
-		stats.products++
-		if unpack(y, x); transposed {
+		f.unpack(y, x)
+		if precondition(y); transposed {
 			f.multiplyTransposed(product, y, damping)
 		} else {
 			f.multiply(product, y, nil, damping)
 		}
-		pack(dst, product)
-	}, x, max(tolerance, 1e-13), steps)
-	f.linear.stale += max(0, products-4)
+		f.pack(dst, product)
+	}, x, tolerance, steps)
 	if solved {
-		unpack(b, x)
+		f.unpack(y, x)
+		precondition(y)
+		f.pack(b, y)
 	}
 	return solved
 }

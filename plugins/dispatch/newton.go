@@ -3,17 +3,17 @@ package main
 import (
 	"context"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/gsesim/gsesim/internal/numeric/dense"
 )
 
 // solve finds the equilibrium at these prices, smoothed over a width, and
-// reports whether it did. It tries ever slower and safer methods.
-func (f *followers) solve(ctx context.Context, price []float64, width float64) bool {
+// reports whether it did. It may leave a residual of up to loose. It tries ever
+// slower and safer methods.
+func (f *followers) solve(ctx context.Context, price []float64, width, loose float64) bool {
 	target := smoothingOver(width)
-	if f.solved && f.smoothing == target && slices.Equal(price, f.signals.price[:len(price)]) {
+	if f.solved && f.smoothing == target && f.loose <= loose && slices.Equal(price, f.signals.price[:len(price)]) {
 		return true
 	}
 	warm := f.solved
@@ -21,26 +21,25 @@ func (f *followers) solve(ctx context.Context, price []float64, width float64) b
 		f.predict(price)
 	}
 	copy(f.signals.price, price)
-	f.smoothing = target
-	f.solved = warm && f.newton(ctx, 40, 0) || f.tighten(ctx, width, warm) || f.relax(ctx, width)
+	f.smoothing, f.loose = target, loose
+	f.solved = warm && f.newton(ctx, 80, 0) || f.tighten(ctx, width) || f.relax(ctx, width)
 	return f.solved
 }
 
 // tighten follows the equilibrium from a heavily smoothed game, in which every
 // full station has split vehicles to answer its multiplier, down to the width.
-func (f *followers) tighten(ctx context.Context, width float64, warm bool) bool {
-	stats.tighten++
+func (f *followers) tighten(ctx context.Context, width float64) bool {
 	f.spreadEvenly()
-	reached, ratio := math.Inf(1), 0.1
+	reached, ratio, floor := math.Inf(1), 0.1, 0.02
 	saved := slices.Clone(f.demand)
-	next := max(0.1*f.incentive, 1, width)
+	next := max(0.01*f.incentive, 0.1, width)
 	for range 40 {
 		f.smoothing = smoothingOver(next)
 		loose := 0.0
 		if next > width {
 			loose = 0.01 * min(next, 1)
 		}
-		if f.newton(ctx, 60, loose) {
+		if f.newton(ctx, 300, loose) {
 			if next == width {
 				return true
 			}
@@ -48,15 +47,16 @@ func (f *followers) tighten(ctx context.Context, width float64, warm bool) bool 
 			copy(saved, f.demand)
 		} else {
 			copy(f.demand, saved)
+			floor /= 30
 			if ratio = math.Sqrt(ratio); ratio > 0.7 || ctx.Err() != nil {
 				return false
 			}
 			if math.IsInf(reached, 1) {
-				next *= 100
+				next *= 10
 				continue
 			}
 		}
-		if next = reached * ratio; next < max(width, 1e-2*ratio*ratio) {
+		if next = reached * ratio; next < max(width, floor) {
 			next = width
 		}
 	}
@@ -67,7 +67,7 @@ func (f *followers) tighten(ctx context.Context, width float64, warm bool) bool 
 // fails to halve it ends the solve too.
 func (f *followers) converged(size, before, loose float64) bool {
 	noise := f.noise()
-	return size <= max(noise, loose, 1e-7*min(1, float64(f.smoothing.limits))) || size <= 100*noise && size > before/2
+	return size <= max(noise, loose, f.loose) || size <= 100*noise && size > before/2
 }
 
 // newton runs the semismooth Newton method for about so many passes.
@@ -77,29 +77,27 @@ func (f *followers) converged(size, before, loose float64) bool {
 // the stride, which adapts to how far the steps get.
 func (f *followers) newton(ctx context.Context, passes int, loose float64) bool {
 	last := f.passes + passes
-	stride, before := max(1, f.incentive), math.Inf(1)
+	stride, before := max(1, 0.1*f.incentive), math.Inf(1)
 	step, from := make([]float64, len(f.demand)), make([]float64, len(f.demand))
 	f.evaluate()
 	for ctx.Err() == nil {
 		size := dense.MaxAbs(f.residual)
-		if dtrace {
-			entries := 0
-			for k := range f.blocks {
-				entries += len(f.blocks[k].splits.stations)
-			}
-			println("      F", float64(f.smoothing.limits), "res", size, "passes", f.passes, "entries", entries, "live", len(f.live), "noise", f.noise(), "margin", f.screen.margin, "factor", stats.factor, stats.products)
-		}
 		if f.converged(size, before, loose) {
 			return true
 		}
-		if f.passes >= last || !f.direction(step, size/stride) {
+		if f.passes >= last {
+			return false
+		}
+		// Close to the answer, damping would only cost a step.
+		near := size < 0.1*min(before, 1) && f.direction(step, 0) && dense.MaxAbs(step) <= stride/10
+		if !near && !f.direction(step, size/stride) {
 			return false
 		}
 		copy(from, f.demand)
 		if length := f.search(from, step); length == 1 {
-			stride *= 3
+			stride *= 2
 		} else {
-			stride = max(min(stride, 3*length*dense.MaxAbs(step)), stride/10)
+			stride = max(min(stride, 2*length*dense.MaxAbs(step)), stride/10)
 		}
 		before = size
 	}
@@ -110,7 +108,8 @@ func (f *followers) newton(ctx context.Context, passes int, loose float64) bool 
 func (f *followers) direction(step []float64, damping float64) bool {
 	clear(step)
 	dense.AddScaled(step, -1, f.residual)
-	return f.solveLinear(step, max(damping, leastDamping), false, 1e-3*min(1, dense.MaxAbs(f.residual)))
+	size := dense.MaxAbs(f.residual)
+	return f.solveLinear(step, max(damping, leastDamping), false, min(0.02, max(size, 0.3*max(f.noise(), f.loose)/size)))
 }
 
 // search moves along a step, and returns the share of it taken.
@@ -134,7 +133,7 @@ func (f *followers) search(from, step []float64) float64 {
 			length /= 3
 			continue
 		}
-		if math.Abs(slope) <= -0.5*start || slope < 0 && length == 1 {
+		if math.Abs(slope) <= -0.5*start || slope < 0 && (length == 1 || try >= 2) {
 			return length
 		}
 		if slope < 0 {
@@ -162,7 +161,6 @@ func (f *followers) bendAlong(step []float64) float64 {
 // game is not monotone, so a branch of equilibria can end, and Newton's method
 // with it. The drift carries on to another branch.
 func (f *followers) relax(ctx context.Context, width float64) bool {
-	stats.relax++
 	f.smoothing = smoothingOver(width)
 	step, from := make([]float64, len(f.demand)), make([]float64, len(f.demand))
 	old := make([]float64, len(f.demand))
@@ -198,7 +196,3 @@ func (f *followers) relax(ctx context.Context, width float64) bool {
 	}
 	return false
 }
-
-var stats struct{ tighten, relax, factor, gmres, products int }
-
-var dtrace = os.Getenv("DT") != ""

@@ -76,6 +76,8 @@ type block struct {
 	distance, cost, chosenCost []float64
 	chosen                     []int32
 	depths                     depths
+	// levels are the vehicles' latest, as guesses for the next pass.
+	levels []float32
 }
 
 // crowd lets all vehicles choose.
@@ -95,8 +97,9 @@ func newCrowd(c *city) *crowd {
 	n, width := c.vehicles.size, c.roads.width
 	blocks := make([]block, min(max(1, n*width/blockPairs), 32, n))
 	for k := range blocks {
+		first, end := k*n/len(blocks), (k+1)*n/len(blocks)
 		blocks[k] = block{
-			first: k * n / len(blocks), end: (k + 1) * n / len(blocks),
+			first: first, end: end, levels: make([]float32, end-first),
 			distance: make([]float64, width), cost: make([]float64, width),
 			chosenCost: make([]float64, width), chosen: make([]int32, width),
 		}
@@ -160,7 +163,7 @@ func (k *block) scan(c *crowd, s *signals, b band, margin float64) {
 		for j, m := range chosen {
 			k.chosenCost[j] = k.cost[m] - least
 		}
-		level := k.choose(i, t, chosen, least, b)
+		level := k.choose(i, t, chosen, least, b, reach)
 		if margin > 0 && k.shortlist.complete {
 			near := k.chosen[:below(k.chosen, k.cost, least+level+margin*c.screen.sensitivity(t))]
 			k.shortlist.add(i, t, near, distance)
@@ -170,17 +173,18 @@ func (k *block) scan(c *crowd, s *signals, b band, margin float64) {
 
 // choose splits a vehicle over some stations, whose costs above the least are in
 // chosenCost. It returns the level at which the vehicle stops going.
-func (k *block) choose(vehicle int, t *taste, stations []int32, least float64, b band) (level float64) {
+func (k *block) choose(vehicle int, t *taste, stations []int32, least float64, b band, reach float64) (level float64) {
 	if size := math.Abs(least); size > k.peak {
 		k.peak = size
 	}
 	paid := least
 	if len(stations) == 1 {
-		level = b.reach()
+		level = reach
 		k.arrive(t, stations[0], 1)
 	} else {
 		cost := k.chosenCost[:len(stations)]
-		level = b.level(cost, &k.depths)
+		level = b.level(cost, float64(k.levels[vehicle-k.first]), reach, &k.depths)
+		k.levels[vehicle-k.first] = float32(level)
 		for j, m := range stations {
 			if depth := level - cost[j]; depth > 0 {
 				share, slope := b.share(depth)

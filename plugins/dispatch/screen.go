@@ -26,6 +26,8 @@ type screen struct {
 	tooWide float64
 	// perPrice scales a price factor to a sensitivity.
 	perPrice float64
+	// packed has the latest signals station by station, for scattered reads.
+	packed []struct{ price, count, toll, surcharge float64 }
 }
 
 const (
@@ -66,9 +68,14 @@ func (sc *screen) update(c *crowd, s *signals, b band) (rebuild bool) {
 		sc.last, sc.tooWide, sc.perPrice = s.clone(), math.Inf(1), 1/max(c.meanPrice, 1e-300)
 		return false
 	}
-	sc.pace = max(c.drift(&sc.last, s), 0.8*sc.pace)
+	sc.packed = dense.Resize(sc.packed, c.stations.size)
+	for m := range sc.packed {
+		p := &sc.packed[m]
+		p.price, p.count, p.toll, p.surcharge = s.price[m], s.count[m], s.toll[m], s.surcharge[m]
+	}
+	sc.pace = max(c.drift(&sc.last, s), 0.6*sc.pace)
 	sc.last, sc.tooWide = s.clone(), 1.05*sc.tooWide
-	wanted := min(max(3*sc.pace, 1e-4*c.incentive), 0.5*sc.tooWide)
+	wanted := min(max(1.5*sc.pace, 1e-4*c.incentive), 0.5*sc.tooWide)
 	if sc.margin > 0 && b <= sc.band && c.drift(&sc.anchor, s) < sc.margin {
 		if loose := wanted+b.reach() < 0.5*(sc.margin+sc.band.reach()); !loose || sc.spent < 1.5 {
 			return false
@@ -138,20 +145,25 @@ func (k *block) scanShortlist(c *crowd, s *signals, b band) {
 	k.add(&l.settled)
 	k.load.cost += dense.Dot(l.byPrice, s.price) + dense.Dot(l.byCount, s.count) +
 		dense.Dot(l.settled.count, s.toll) + dense.Dot(l.settled.energy, s.surcharge)
+	packed := c.screen.packed
 	for row := range l.near.vehicles {
 		i, stations, distance := l.near.row(row)
-		t, least, cost := &c.taste[i], math.Inf(1), k.cost[:len(stations)]
+		t, least, cost := c.taste[i], math.Inf(1), k.cost[:len(stations)]
+		distance = distance[:len(stations)]
 		for j, m := range stations {
-			cost[j] = t.distance*distance[j] + s.count[m] + t.price*s.price[m] + t.toll*s.toll[m] + t.surcharge*s.surcharge[m]
-			least = min(least, cost[j])
-		}
-		n := 0
-		for j, m := range stations {
-			k.chosen[n], k.chosenCost[n] = m, cost[j]-least
-			if cost[j]-least <= reach {
-				n++
+			p := &packed[m]
+			cost[j] = (t.distance*distance[j] + p.count) + t.price*p.price + (t.toll*p.toll + t.surcharge*p.surcharge)
+			if cost[j] < least {
+				least = cost[j]
 			}
 		}
-		k.choose(i, t, k.chosen[:n], least, b)
+		for len(cost)%4 != 0 {
+			cost = append(cost, math.Inf(1))
+		}
+		chosen := k.chosen[:below(k.chosen, cost, least+reach)]
+		for n, j := range chosen {
+			chosen[n], k.chosenCost[n] = stations[j], cost[j]-least
+		}
+		k.choose(i, &c.taste[i], chosen, least, b, reach)
 	}
 }

@@ -48,7 +48,7 @@ func (g *instance) resetSweeper(ctx context.Context, price []float64) error {
 	blind.vehicles.wCongestion = slices.Repeat([]float64{1}, n)
 	blind.tastes = newTastes(&blind)
 	f := newFollowers(&blind)
-	if !f.solve(ctx, price, 0) {
+	if !f.solve(ctx, price, 0, 0) {
 		return f.failure(ctx)
 	}
 	s := &sweeper{shares: make([]float64, g.pairs()), now: newOutcome(g.city, price, f.outcome().shares)}

@@ -24,7 +24,7 @@ type optima struct {
 }
 
 // sameCost is the relative difference within which two descents agree.
-const sameCost = 1e-4
+const sameCost = 3e-4
 
 func (o *optima) same(a, b float64) bool {
 	return math.Abs(a-b) <= sameCost*max(math.Abs(a), math.Abs(b), o.floor)
@@ -46,8 +46,15 @@ func (o *optima) add(end ending) (improved bool) {
 // report lists the answer, then the best few worse optima.
 func (o *optima) report(answer *leader.Sample) []framework.Optimum {
 	const most = 10
-	report := []framework.Optimum{{Decision: answer.Decision, Objective: answer.Objective}}
+	// Refining has moved some, so they are grouped afresh.
+	merged := optima{floor: o.floor}
 	for _, known := range o.list {
+		for range known.hits {
+			merged.add(known.ending)
+		}
+	}
+	report := []framework.Optimum{{Decision: answer.Decision, Objective: answer.Objective}}
+	for _, known := range merged.list {
 		if o.same(known.exact.Cost, answer.Cost) {
 			report[0].Hits += known.hits
 		} else if known.exact.Cost > answer.Cost && len(report) < most {

@@ -6,8 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
+	"sync"
 
 	"github.com/gsesim/gsesim/framework"
 	"github.com/gsesim/gsesim/internal/numeric/leader"
@@ -15,7 +14,7 @@ import (
 
 var errLimit = errors.New("out of iterations")
 
-func isFinding(err error) bool {
+func isUnbounded(err error) bool {
 	finding, ok := errors.AsType[*framework.Error](err)
 	return ok && finding.Kind == framework.ErrUnbounded
 }
@@ -54,29 +53,27 @@ func (s *search) run(ctx context.Context) (*leader.Sample, leader.Ending, error)
 	first := s.lanes[0]
 	start, err := first.Begin(ctx, s.task.Start, s.rng)
 	if err == nil {
-		err = s.record(ctx, start)
+		s.optima.floor = first.Floor(start)
+		err = s.record(ctx, start, s.steepness(start))
 	}
 	if err != nil || len(start.Decision) == 0 {
 		return start, leader.Ending{Status: framework.Converged}, err
 	}
 	problem := first.Problem
-	if s.optima.floor = problem.ObjectiveScale; s.optima.floor == 0 {
-		s.optima.floor = max(1e-3*first.Steepness(start), 1e-100)
-	}
 	for _, lane := range s.lanes {
 		lane.floor = s.optima.floor
-		lane.curved = problem.Can(framework.CanCurvature) && problem.Can(framework.CanSmooth) && len(start.Constraints) == 0
+		lane.curved = !first.Coarse && problem.Can(framework.CanCurvature) && problem.Can(framework.CanSmooth) && len(start.Constraints) == 0
 	}
 	// Only the first descent records as it goes; the others count when they end.
 	first.progress = s.record
-	for launches := s.opening(start); len(launches) > 0; launches = s.restarts(start) {
+	for launches := s.opening(start.Decision); len(launches) > 0; launches = s.restarts(start) {
 		if err := s.round(ctx, launches); err != nil {
 			return nil, leader.Ending{}, err
 		}
 	}
 	// A descent of a smoothed game can end above the start, if that was good.
 	if len(s.optima.list) == 0 || s.recorded.Cost < s.optima.list[0].exact.Cost && !s.optima.same(s.recorded.Cost, s.optima.list[0].exact.Cost) {
-		if err := s.round(ctx, []launch{{s.recorded.Decision, s.smoothing(1e-4)}}); err != nil {
+		if err := s.round(ctx, []launch{s.smoothed(s.recorded.Decision, 1e-4)}); err != nil {
 			return nil, leader.Ending{}, err
 		}
 	}
@@ -84,49 +81,49 @@ func (s *search) run(ctx context.Context) (*leader.Sample, leader.Ending, error)
 }
 
 func (s *search) round(ctx context.Context, launches []launch) error {
-	best := math.Inf(1)
-	if len(s.optima.list) > 0 {
-		best = s.optima.list[0].exact.Cost
-	}
 	ends, faults := make([]ending, len(launches)), make([]error, len(s.lanes))
-	var group errgroup.Group
+	var group sync.WaitGroup
 	for k, lane := range s.lanes {
-		group.Go(func() error {
+		group.Go(func() {
 			for j := k; j < len(launches) && faults[k] == nil; j += len(s.lanes) {
-				ends[j], faults[k] = lane.explore(ctx, launches[j], best)
+				ends[j], faults[k] = lane.explore(ctx, launches[j])
 				lane.progress = nil
 			}
-			return nil
 		})
 	}
-	_ = group.Wait()
+	group.Wait()
 	for _, err := range faults {
 		if err != nil {
 			return err
 		}
 	}
-	for j, end := range ends {
+	for _, end := range ends {
 		s.descents++
 		s.fruitless++
 		if end.exact == nil {
 			continue
 		}
-		if trace {
-			println("descent", s.descents, launches[j].smoothing, end.exact.Cost, s.responses())
-		}
 		if s.optima.add(end) {
 			s.fruitless = 0
 		}
-		if err := s.record(ctx, end.exact); err != nil {
+		if err := s.record(ctx, end.exact, s.steepness(end.exact)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// finish refines the best optima in turn, until one is certified.
+// finish refines the best few optima, whose order the descents left open, and
+// picks the answer.
 func (s *search) finish(ctx context.Context) (*leader.Sample, leader.Ending, error) {
-	const finalists = 3
+	const (
+		finalists = 3
+		// refinable is about the most, relatively, that refining gains.
+		refinable = 2e-3
+		// forCertainty is the most given up to have a certified answer. A point that
+		// fails at the very edge of a jump in the response cannot be relied on.
+		forCertainty = 1e-2
+	)
 	lane := s.lanes[0]
 	lane.progress = s.record
 	if len(s.optima.list) == 0 {
@@ -134,34 +131,43 @@ func (s *search) finish(ctx context.Context) (*leader.Sample, leader.Ending, err
 	}
 	var best *leader.Sample
 	var verdict leader.Verdict
+	merit := func(at *leader.Sample, v leader.Verdict) float64 {
+		if v.Passed() {
+			return at.Cost - forCertainty*lane.size(at.Cost)
+		}
+		return at.Cost
+	}
 	for _, candidate := range s.optima.list[:min(finalists, len(s.optima.list))] {
+		if best != nil && verdict.Passed() && candidate.exact.Cost > best.Cost+refinable*math.Abs(best.Cost) {
+			break
+		}
 		at, v, err := lane.finish(ctx, candidate.ending)
 		if err != nil {
 			return nil, leader.Ending{}, err
 		}
-		// A certified point is the better answer unless it is clearly worse.
-		if best == nil || at.Cost < best.Cost || v.Passed() && at.Cost-best.Cost <= 1e-2*lane.size(best.Cost) {
+		candidate.exact = at
+		if best == nil || merit(at, v) < merit(best, verdict) {
 			best, verdict = at, v
 		}
-		if verdict.Passed() {
-			break
+	}
+	if !slices.Equal(best.Decision, s.recorded.Decision) {
+		if err := s.write(ctx, best, verdict.Stationarity); err != nil && !errors.Is(err, errLimit) {
+			return nil, leader.Ending{}, err
 		}
-	}
-	if slices.Equal(best.Decision, s.recorded.Decision) {
-		return best, verdict.Ending(), nil
-	}
-	if err := s.write(ctx, best, verdict.Stationarity); !errors.Is(err, errLimit) {
-		return best, verdict.Ending(), err
 	}
 	return best, verdict.Ending(), nil
 }
 
+func (s *search) steepness(at *leader.Sample) float64 {
+	return s.lanes[0].Steepness(at, max(math.Abs(at.Cost), s.optima.floor))
+}
+
 // record stores a sample as the next iterate, if it is the best yet.
-func (s *search) record(ctx context.Context, at *leader.Sample) error {
+func (s *search) record(ctx context.Context, at *leader.Sample, stationarity float64) error {
 	if s.recorded != nil && at.Cost >= s.recorded.Cost {
 		return nil
 	}
-	return s.write(ctx, at, s.lanes[0].RelativeSteepness(at))
+	return s.write(ctx, at, stationarity)
 }
 
 func (s *search) write(ctx context.Context, at *leader.Sample, stationarity float64) error {

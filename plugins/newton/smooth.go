@@ -23,7 +23,7 @@ type smoothNewton struct {
 
 func newSmoothNewton(o *leader.Oracle, floor float64) *smoothNewton {
 	const smallVariables = 48
-	n := &smoothNewton{oracle: o, damping: knob("damp", 1), floor: floor}
+	n := &smoothNewton{oracle: o, damping: 0.1, floor: floor}
 	if variables := len(o.Problem.Start); variables <= smallVariables && o.Problem.Work < 1e5 {
 		for k := range variables {
 			n.all = append(n.all, k)
@@ -50,8 +50,9 @@ type goal struct {
 // minimise descends from a decision at one smoothing.
 func (n *smoothNewton) minimise(ctx context.Context, decision []float64, smoothing float64, g goal) (*leader.Sample, error) {
 	at, err := n.at(ctx, decision, smoothing, n.all)
+	reach := 30 * smoothing
 	for step, failures := 0, 0; err == nil && at.Feasible && step < g.steps && failures < 3; step++ {
-		steepness := n.oracle.Steepness(at) / n.size(at)
+		steepness := n.oracle.Steepness(at, n.size(at))
 		if steepness <= min(g.decrease, g.steepness) || n.oracle.AboveBound(at.Cost) <= 1e-3*g.decrease*n.size(at) {
 			break
 		}
@@ -61,25 +62,36 @@ func (n *smoothNewton) minimise(ctx context.Context, decision []float64, smoothi
 			break
 		}
 		// Heavy damping can make any step look spent.
-		if decrease <= g.decrease*n.size(at) && steepness <= g.steepness && n.damping <= knob("lightdamp", 0.03) {
+		if decrease <= g.decrease*n.size(at) && steepness <= g.steepness && n.damping <= 0.03 {
 			break
 		}
+		// A step that has not seen the next kink can be thousands of times too long.
+		longest := n.extent(move, at.Decision)
+		first := min(1, reach/longest)
 		var next *leader.Sample
 		var length float64
-		if next, length, err = n.lineSearch(ctx, at, move); next == at {
+		if next, length, err = n.lineSearch(ctx, at, move, first); next == at {
 			failures++
 		}
-		if trace {
-			println("   s", smoothing, "step", step, "cost", at.Cost, "steep", steepness, "dec", decrease/n.size(at), "damp", n.damping, "len", length, "free", len(n.model.gradient), "resp", n.oracle.Responses)
-		}
+		reach = max(4*length*longest, reach*0.5, smoothing)
 		switch at = next; {
-		case length == 1:
-			n.damping = max(n.damping/knob("dampdown", 4), 1e-12)
+		case length == first && first >= 0.5:
+			n.damping = max(n.damping/4, 1e-12)
 		case length < 0.5:
-			n.damping *= min(knob("dampup", 4), 1/length)
+			n.damping *= min(4, 1/length)
 		}
 	}
 	return at, err
+}
+
+// extent is the longest entry of a move, in spans.
+func (n *smoothNewton) extent(move, at []float64) (longest float64) {
+	for k, d := range move {
+		if d != 0 {
+			longest = max(longest, math.Abs(d)/n.oracle.Span(k, at))
+		}
+	}
+	return longest
 }
 
 // direction is the damped Newton step in the variables that no bound pins, or nil
@@ -135,12 +147,13 @@ func (n *smoothNewton) fetchHessian(ctx context.Context, at *leader.Sample, free
 // lineSearch returns a better sample along a move, or the start itself. If a
 // smoothed kink stops the move, it tries to land inside that, where the next
 // Hessian will see it.
-func (n *smoothNewton) lineSearch(ctx context.Context, start *leader.Sample, move []float64) (*leader.Sample, float64, error) {
+func (n *smoothNewton) lineSearch(ctx context.Context, start *leader.Sample, move []float64, length float64) (*leader.Sample, float64, error) {
+	const flat = 0.7 // the share of the first slope that may be left
 	type probe struct{ length, cost, slope float64 }
 	first, noise := dense.Dot(start.Gradient, move), 2e-13*n.size(start)
 	low, high := probe{0, start.Cost, first}, probe{}
 	best, bestLength := start, 0.0
-	for length, try := 1.0, 0; try < 10; try++ {
+	for try := 0; try < 10; try++ {
 		s, err := n.at(ctx, n.along(start.Decision, length, move), start.Smoothing, n.all)
 		if err != nil {
 			return nil, 0, err
@@ -153,7 +166,7 @@ func (n *smoothNewton) lineSearch(ctx context.Context, start *leader.Sample, mov
 		lower := s.Cost <= start.Cost+1e-3*length*first+noise
 		if lower && s.Cost <= best.Cost+noise {
 			best, bestLength = s, length
-			if flat := knob("wolfe", 0.7); p.slope <= -flat*first && (try == 0 || p.slope >= flat*first) || try >= int(knob("tries", 4)) {
+			if p.slope <= -flat*first && (try == 0 || p.slope >= flat*first) || try >= 3 {
 				break
 			}
 		}

@@ -28,8 +28,9 @@ func (solver) Describe() framework.Description {
 				Help: "how the followers' equilibrium is found"},
 			{Name: "gradient", Kind: framework.KindText, Default: "implicit", Choices: []string{"implicit", "transformed"},
 				Help: "from the active constraints, or from the 1-1 game of Theorem 4 (small games only)"},
-			{Name: "tolerance", Kind: framework.KindNumber, Default: 1e-8, Range: framework.Above(0),
-				Help: "stop at this stationarity, or with a fixed step at this length of move"},
+			{Name: "tolerance", Kind: framework.KindNumber, Default: 1e-8, Range: framework.Above(0), Help: "a fixed step stops when its move is shorter"},
+			{Name: "accuracy", Kind: framework.KindNumber, Default: leader.Accuracy, Range: framework.Above(0),
+				Help: "a safeguarded step stops at this share of the certificate's tolerance"},
 			{Name: "max_iterations", Kind: framework.KindInteger, Default: 10000, Range: framework.Between(0, 1e9), Help: "stop after this many steps"},
 		},
 	}
@@ -44,9 +45,9 @@ func (solver) Solve(ctx context.Context, game framework.Instance, task framework
 	if err != nil {
 		return leader.Abandon(err, oracle.Responses)
 	}
-	var rule stepRule = safeguarded{leader.NewDescent(oracle, start, task.Options.Number("tolerance"), false)}
+	var rule stepRule = safeguarded{leader.NewDescent(oracle, start, task.Options.Number("accuracy"), false)}
 	if task.Options.Text("step") == "fixed" {
-		rule = &fixed{oracle: oracle, at: start, best: start, size: task.Options.Number("step_size"), tolerance: task.Options.Number("tolerance")}
+		rule = &fixed{oracle: oracle, at: start, best: start, size: task.Options.Number("step_size"), tolerance: task.Options.Number("tolerance"), floor: oracle.Floor(start)}
 	}
 	var previous []float64
 	for iteration, limit := 0, task.Options.Int("max_iterations"); ; iteration++ {

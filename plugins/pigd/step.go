@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/gsesim/gsesim/framework"
 	"github.com/gsesim/gsesim/internal/numeric/dense"
@@ -36,13 +37,15 @@ func (s safeguarded) end() (*leader.Sample, leader.Ending) {
 
 // fixed is the paper's update, y ← project(y − ρ·gradient).
 type fixed struct {
-	oracle          *leader.Oracle
-	size, tolerance float64
-	at, best        *leader.Sample
-	ending          leader.Ending
+	oracle                 *leader.Oracle
+	size, tolerance, floor float64
+	at, best               *leader.Sample
+	ending                 leader.Ending
 }
 
-func (f *fixed) current() (*leader.Sample, float64) { return f.at, f.oracle.RelativeSteepness(f.at) }
+func (f *fixed) current() (*leader.Sample, float64) {
+	return f.at, f.oracle.Steepness(f.at, max(math.Abs(f.at.Cost), f.floor))
+}
 
 func (f *fixed) step(ctx context.Context) (bool, error) {
 	target := leader.Moved(f.at.Decision, -f.size, f.at.Gradient)

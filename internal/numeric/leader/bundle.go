@@ -67,8 +67,6 @@ type step struct {
 	weights []float64
 	// decrease is what the bundle expects of the move.
 	decrease float64
-	// gap bounds what the bundle expects of any move within the spans.
-	gap float64
 }
 
 // norm is a Euclidean norm ‖U·move‖, given by the solves with U.
@@ -116,12 +114,12 @@ func (b *bundle) step(metric norm) step {
 		st.weights[0], total = 1, 1
 	}
 	st.weights = Scaled(1/total, st.weights)
-	st.gap = b.gap(st.weights)
 	return st
 }
 
-// gap is a bound by weak duality, so it holds whatever the weights are.
-func (b *bundle) gap(weights []float64) float64 {
+// gap bounds what the bundle expects of any move within the spans, as a share of
+// a scale. It rests on weak duality, so it holds whatever the weights are.
+func (b *bundle) gap(weights []float64, scale float64) float64 {
 	at, problem := b.center.Decision, b.oracle.Problem
 	gap, slope := 0.0, make([]float64, len(at))
 	for j, p := range b.planes {
@@ -135,9 +133,15 @@ func (b *bundle) gap(weights []float64) float64 {
 		if g < 0 {
 			room = problem.Upper[k] - at[k]
 		}
-		gap += math.Abs(g) * min(room, b.oracle.Span(k, at))
+		span := b.oracle.Span(k, at)
+		if room = min(room, span); b.oracle.Coarse && room > 0 {
+			stiffness := scale / (float64(len(at)) * span * span)
+			room = min(room, math.Abs(g)/stiffness)
+			gap -= stiffness * room * room / 2
+		}
+		gap += math.Abs(g) * room
 	}
-	return gap
+	return gap / scale
 }
 
 // used returns the samples, the centre aside, whose planes hold up a step.

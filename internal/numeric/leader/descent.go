@@ -22,6 +22,7 @@ type Descent struct {
 	Verdict      Verdict
 
 	oracle    *Oracle
+	examined  *Sample
 	metric    metric
 	tolerance float64
 	start     []float64
@@ -32,37 +33,43 @@ type Descent struct {
 	reach float64
 }
 
+// Accuracy is the usual share of the standard's tolerance to aim at.
+const Accuracy = 0.1
+
 // secantVariables is the most variables for which a dense matrix is worth its cost.
 const secantVariables = 600
 
-// NewDescent starts from a feasible sample and aims at a stationarity. With
+// NewDescent starts from a feasible sample and aims at a share of the
+// standard's tolerance. With
 // quasiNewton it learns the curvature; without, it keeps one step size.
-func NewDescent(o *Oracle, start *Sample, tolerance float64, quasiNewton bool) *Descent {
-	d := &Descent{Current: start, oracle: o, metric: &spectral{}, tolerance: tolerance, start: start.Decision}
+func NewDescent(o *Oracle, start *Sample, share float64, quasiNewton bool) *Descent {
+	d := &Descent{Current: start, oracle: o, metric: &spectral{}, tolerance: share * o.Tolerance, start: start.Decision}
 	if quasiNewton && len(start.Decision) <= secantVariables {
 		d.metric = &secant{}
 	}
-	if d.floor = o.Problem.ObjectiveScale; d.floor == 0 {
-		d.floor = max(1e-4*o.slope(start), 1e-100)
-	}
+	d.floor = o.Floor(start)
 	d.restart(1)
-	d.Stationarity = o.Steepness(start) / d.size()
+	d.Stationarity = o.Steepness(start, d.size())
 	return d
 }
 
-// Steepness is the first-order gain that a sample's own gradient promises from a
-// feasible move within the spans.
-func (o *Oracle) Steepness(s *Sample) float64 {
+// Steepness is the stationarity, as a share of a scale, that a sample's own
+// gradient shows. At a kink it is too high.
+func (o *Oracle) Steepness(s *Sample, scale float64) float64 {
 	if len(s.Decision) == 0 {
 		return 0
 	}
 	long := 1e3 / math.Sqrt(max(o.slope(s), 1e-100))
-	return newBundle(o, s, nil).step(stretch(Scaled(long, o.Spans(s.Decision)))).gap
+	b := newBundle(o, s, nil)
+	return b.gap(b.step(stretch(Scaled(long, o.Spans(s.Decision)))).weights, scale)
 }
 
-// RelativeSteepness is Steepness as a share of the cost's size.
-func (o *Oracle) RelativeSteepness(s *Sample) float64 {
-	return o.Steepness(s) / max(math.Abs(s.Cost), o.Problem.ObjectiveScale, 1e-100)
+// Floor is the size below which a cost counts as small, going by the start.
+func (o *Oracle) Floor(start *Sample) float64 {
+	if o.Problem.ObjectiveScale > 0 {
+		return o.Problem.ObjectiveScale
+	}
+	return max(1e-4*o.slope(start), 1e-100)
 }
 
 func (d *Descent) restart(reach float64) {
@@ -85,16 +92,13 @@ func (d *Descent) Certified(ctx context.Context) (moved bool, err error) {
 		if moved, err = d.Step(ctx); moved || err != nil {
 			return moved, err
 		}
-		d.forget(Radius)
-		if len(d.start) > 0 {
-			d.Verdict, err = d.oracle.examine(ctx, d.Current, d.near)
-		}
-		if err != nil || d.Verdict.Passed() {
+		if _, err = d.Examine(ctx); err != nil || d.Verdict.Passed() {
 			return false, err
 		}
 		d.scale = d.Verdict.Scale
 		if d.Verdict.Better != nil {
 			d.Current = d.Verdict.Better
+			d.Stationarity = d.Verdict.Stationarity
 			d.restart(100 * axisRadius)
 			return true, nil
 		}
@@ -103,6 +107,17 @@ func (d *Descent) Certified(ctx context.Context) (moved bool, err error) {
 		}
 		d.restart(axisRadius)
 	}
+}
+
+// Examine judges Current, unless it has passed already.
+func (d *Descent) Examine(ctx context.Context) (Verdict, error) {
+	var err error
+	if len(d.start) > 0 && (d.examined != d.Current || !d.Verdict.Passed()) {
+		d.forget(d.oracle.Radius)
+		d.examined = d.Current
+		d.Verdict, err = d.oracle.examine(ctx, d.Current, d.near)
+	}
+	return d.Verdict, err
 }
 
 // Step moves Current to a better sample, unless it is stationary or stuck. If
@@ -117,7 +132,7 @@ func (d *Descent) Step(ctx context.Context) (moved bool, err error) {
 		b := newBundle(o, center, d.near)
 		st := b.step(d.metric.norm())
 		used := b.used(st)
-		d.Stationarity = st.gap / d.size()
+		d.Stationarity = b.gap(st.weights, d.size())
 		spent := !(st.decrease > noise(d.size()))
 		switch far := d.farthest(used); {
 		case d.Stationarity > d.tolerance && !spent:
@@ -125,9 +140,9 @@ func (d *Descent) Step(ctx context.Context) (moved bool, err error) {
 			if moved, err := d.try(ctx, b, st); moved || err != nil {
 				return moved, err
 			}
-		case far > Radius:
+		case far > o.Radius:
 			// The balance rests on distant gradients, which prove nothing here.
-			d.reach = max(far/30, Radius/4)
+			d.reach = max(far/30, o.Radius/4)
 			d.forget(2 * d.reach)
 		case d.Stationarity <= d.tolerance || lengthened == 6:
 			return false, nil
@@ -166,6 +181,8 @@ func (d *Descent) try(ctx context.Context, b *bundle, st step) (moved bool, err 
 		d.metric.learn(move, change, len(b.used(st)) == 0)
 		d.Current, d.near, d.reach = trial, append(d.near, center), max(4*length, d.reach/2)
 		d.forget(2 * d.reach)
+		b = newBundle(o, trial, d.near)
+		d.Stationarity = b.gap(b.step(d.metric.norm()).weights, d.size())
 		return true, d.diverged()
 	}
 	d.metric.learn(move, change, false)

@@ -19,6 +19,7 @@ import (
 type Oracle struct {
 	Game    framework.Instance
 	Problem framework.Problem
+	Standard
 	// Query is the pattern of the questions that At asks.
 	Query framework.Query
 	// Responses counts the questions asked.
@@ -29,7 +30,7 @@ type Oracle struct {
 func NewOracle(game framework.Instance, lane int) *Oracle {
 	problem := game.Problem()
 	gradient := len(problem.Start) > 0 && problem.Can(framework.CanGradient)
-	return &Oracle{Game: game, Problem: problem, Query: framework.Query{Lane: lane, Gradient: gradient}}
+	return &Oracle{Game: game, Problem: problem, Standard: standardFor(len(problem.Start)), Query: framework.Query{Lane: lane, Gradient: gradient}}
 }
 
 // Sample is the game's answer at one decision. Cost, Gradient and Curvature are

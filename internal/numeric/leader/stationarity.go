@@ -9,28 +9,44 @@ import (
 	"github.com/gsesim/gsesim/internal/numeric/dense"
 )
 
-const (
+// Standard is what the certificate asks of a point.
+type Standard struct {
 	// Tolerance is the largest stationarity that passes.
-	Tolerance = 1e-6
-	// Radius is how far, in units, a gradient may come from and still speak for
-	// a point. It also caps the smoothing of a witness.
-	Radius = 1e-5
+	Tolerance float64
+	// Radius is how far, in units, a gradient may come from and still speak for a
+	// point. It also caps the smoothing of a witness.
+	Radius float64
+	// Coarse is set in a game with too many variables to find all the kinks that
+	// meet at an optimum, of which there is about one for each. A move then counts
+	// only for its gain less scale/2 times the mean square of its entries in spans,
+	// and steps of several lengths are tried as well.
+	Coarse bool
+}
 
-	probeRadius = Radius / 10
-	// axisRadius is well beyond Radius, so that the cost rises there on both
-	// sides of any minimum that the gradients vouch for.
-	axisRadius = Radius * 10
+const (
+	// fineVariables is the most variables under the fine standard.
+	fineVariables = 200
 	// axisVariables is the most variables at which every axis is tried.
 	axisVariables = 40
+	// axisRadius is well beyond the fine Radius, so that the cost rises there on
+	// both sides of any minimum that the gradients vouch for.
+	axisRadius = 1e-4
 )
+
+func standardFor(variables int) Standard {
+	if variables > fineVariables {
+		return Standard{Tolerance: 1e-4, Radius: 1e-2, Coarse: true}
+	}
+	return Standard{Tolerance: 1e-6, Radius: 1e-5}
+}
 
 // Verdict says how nearly stationary a point is.
 type Verdict struct {
 	// Stationarity bounds the first-order gain from any feasible move within
 	// the variables' spans, as a share of Scale. At a kink the gain is judged on
 	// all the pieces that meet there.
-	Stationarity float64
-	Scale        float64
+	Stationarity     float64
+	Scale, Tolerance float64
 	// Better is a feasible neighbour of lower cost, if the point failed and one
 	// was met.
 	Better *Sample
@@ -39,7 +55,7 @@ type Verdict struct {
 }
 
 // Passed reports whether the point counts as stationary.
-func (v Verdict) Passed() bool { return v.Stationarity <= Tolerance }
+func (v Verdict) Passed() bool { return v.Stationarity <= v.Tolerance }
 
 // Examine measures the stationarity of a feasible, exact sample. It takes nothing
 // on trust: witnesses only say where else to sample.
@@ -64,8 +80,8 @@ func (o *Oracle) Examine(ctx context.Context, center *Sample, witnesses []framew
 }
 
 func (o *Oracle) admits(w framework.Witness, at []float64) bool {
-	smoothable := w.Smoothing > 0 && w.Smoothing <= Radius && o.Problem.Can(framework.CanSmooth)
-	return len(w.Decision) == len(at) && o.distance(w.Decision, at) <= Radius && (w.Smoothing == 0 || smoothable)
+	smoothable := w.Smoothing > 0 && w.Smoothing <= o.Radius && o.Problem.Can(framework.CanSmooth)
+	return len(w.Decision) == len(at) && o.distance(w.Decision, at) <= o.Radius && (w.Smoothing == 0 || smoothable)
 }
 
 func (o *Oracle) examine(ctx context.Context, center *Sample, near []*Sample) (Verdict, error) {
@@ -73,8 +89,8 @@ func (o *Oracle) examine(ctx context.Context, center *Sample, near []*Sample) (V
 	if err != nil {
 		return Verdict{}, err
 	}
-	if bounded := o.AboveBound(center.Cost) / scale; bounded <= Tolerance {
-		return Verdict{Stationarity: bounded, Scale: scale}, nil
+	if bounded := o.AboveBound(center.Cost) / scale; bounded <= 1e-2*o.Tolerance {
+		return Verdict{Stationarity: bounded, Scale: scale, Tolerance: o.Tolerance}, nil
 	}
 	v, err := o.balance(ctx, newBundle(o, center, near), scale)
 	if err != nil || !v.Passed() || len(center.Decision) > axisVariables {
@@ -86,7 +102,7 @@ func (o *Oracle) examine(ctx context.Context, center *Sample, near []*Sample) (V
 	})
 	for _, s := range neighbours {
 		gain := (center.Cost - s.Cost) / scale / axisRadius
-		if s.Feasible && gain > max(Tolerance, v.Stationarity) && center.Cost-s.Cost > noise(center.Cost)*1e3 {
+		if s.Feasible && gain > max(o.Tolerance, v.Stationarity) && center.Cost-s.Cost > noise(center.Cost)*1e3 {
 			v.Stationarity, v.Better = gain, s
 		}
 	}
@@ -97,19 +113,26 @@ func (o *Oracle) examine(ctx context.Context, center *Sample, near []*Sample) (V
 // gradients cancels, or that direction proves to lead downhill.
 func (o *Oracle) balance(ctx context.Context, b *bundle, scale float64) (Verdict, error) {
 	center := b.center
-	v := Verdict{Stationarity: math.Inf(1), Scale: scale}
+	v := Verdict{Stationarity: math.Inf(1), Scale: scale, Tolerance: o.Tolerance}
 	// So long a step weighs a slope of the tolerance like a slack of the tolerance.
-	long := stretch(Scaled(1/math.Sqrt(Tolerance*scale), o.Spans(center.Decision)))
-	for range min(20+5*len(center.Decision), 200) {
+	long := stretch(Scaled(1/math.Sqrt(o.Tolerance*scale), o.Spans(center.Decision)))
+	probes := min(20+5*len(center.Decision), 300)
+	if o.Coarse {
+		long, probes = o.coarseNorm(center.Decision, scale), 40
+	}
+	for range probes {
 		st := b.step(long)
-		if st.gap/scale < v.Stationarity {
-			v.Stationarity, v.Witnesses = st.gap/scale, witnessesOf(b.used(st))
+		if gap := b.gap(st.weights, scale); gap < v.Stationarity {
+			v.Stationarity, v.Witnesses = gap, witnessesOf(b.used(st))
 		}
 		length := o.length(st.move, center.Decision)
+		if v.Passed() && o.Coarse {
+			return o.tryLengths(ctx, center, st.move, v)
+		}
 		if v.Passed() || !(length > 0) {
 			break
 		}
-		probe, err := o.At(ctx, Moved(center.Decision, min(1, probeRadius/length), st.move))
+		probe, err := o.At(ctx, Moved(center.Decision, min(1, o.Radius/10/length), st.move))
 		if err != nil {
 			return v, err
 		}
@@ -124,6 +147,28 @@ func (o *Oracle) balance(ctx context.Context, b *bundle, scale float64) (Verdict
 	}
 	if v.Passed() {
 		v.Better = nil
+	}
+	return v, nil
+}
+
+// coarseNorm is the norm whose half square is what the coarse standard deducts.
+func (o *Oracle) coarseNorm(at []float64, scale float64) stretch {
+	return Scaled(math.Sqrt(float64(len(at))/scale), o.Spans(at))
+}
+
+// tryLengths raises a verdict to the gain that long moves really bring. The coarse
+// standard would otherwise pass a slope that is gentle but never ends.
+func (o *Oracle) tryLengths(ctx context.Context, center *Sample, move []float64, v Verdict) (Verdict, error) {
+	v.Better = nil
+	for length, gained := 1.0/16, 0.0; length < 1e6 && dense.MaxAbs(move) > 0; length *= 4 {
+		s, _, err := o.Project(ctx, Moved(center.Decision, length, move))
+		if err != nil || !s.Feasible || center.Cost-s.Cost <= gained {
+			return v, err
+		}
+		gained = center.Cost - s.Cost
+		if v.Stationarity = max(v.Stationarity, gained/v.Scale); !v.Passed() {
+			v.Better = s
+		}
 	}
 	return v, nil
 }

@@ -14,14 +14,18 @@ import (
 
 // Solved is how a run of the real gsesim ended.
 type Solved struct {
-	Exit      int
-	Stderr    string
-	ID        int
-	Status    string
-	Message   string
-	Objective float64
-	Leader    map[string]Entries
-	Warnings  []string
+	Exit        int
+	Stderr      string
+	ID          int
+	Status      string
+	Message     string
+	Objective   float64
+	Leader      map[string]Entries
+	Warnings    []string
+	Certificate struct {
+		FollowerGap float64 `json:"follower_gap"`
+		Violation   float64
+	}
 
 	database string
 }

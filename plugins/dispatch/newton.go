@@ -22,7 +22,7 @@ func (f *followers) solve(ctx context.Context, price []float64, width, loose flo
 	}
 	copy(f.signals.price, price)
 	f.smoothing, f.loose = target, loose
-	f.solved = warm && f.newton(ctx, 80, 0) || f.tighten(ctx, width) || f.relax(ctx, width)
+	f.solved = warm && f.newton(ctx, 80, 0) || f.tighten(ctx, width) || ctx.Err() == nil && f.relax(ctx, width)
 	return f.solved
 }
 
@@ -76,6 +76,9 @@ func (f *followers) converged(size, before, loose float64) bool {
 // multipliers are damped in proportion to the residual. They then move by about
 // the stride, which adapts to how far the steps get.
 func (f *followers) newton(ctx context.Context, passes int, loose float64) bool {
+	if ctx.Err() != nil {
+		return false
+	}
 	last := f.passes + passes
 	stride, before := max(1, 0.1*f.incentive), math.Inf(1)
 	step, from := make([]float64, len(f.demand)), make([]float64, len(f.demand))
@@ -94,7 +97,7 @@ func (f *followers) newton(ctx context.Context, passes int, loose float64) bool 
 			return false
 		}
 		copy(from, f.demand)
-		if length := f.search(from, step); length == 1 {
+		if length := f.search(ctx, from, step); length == 1 {
 			stride *= 2
 		} else {
 			stride = max(min(stride, 2*length*dense.MaxAbs(step)), stride/10)
@@ -118,7 +121,7 @@ func (f *followers) direction(step []float64, damping float64) bool {
 // function, and otherwise nearly so. The search looks for where that function
 // levels off along the step. Unlike the residual's norm, this does not jam at
 // corners, and it crosses flat stretches.
-func (f *followers) search(from, step []float64) float64 {
+func (f *followers) search(ctx context.Context, from, step []float64) float64 {
 	start, size := dense.Dot(step, f.residual), dense.Norm(f.residual)
 	low, high, atLow := 0.0, 1.0, start
 	for length, try := 1.0, 0; ; try++ {
@@ -126,7 +129,7 @@ func (f *followers) search(from, step []float64) float64 {
 		dense.AddScaled(f.demand, length, step)
 		f.evaluate()
 		slope, norm := dense.Dot(step, f.residual), dense.Norm(f.residual)
-		if norm <= (1-0.3*length)*size || norm <= 100*f.noise() || try == 8 {
+		if norm <= (1-0.3*length)*size || norm <= 100*f.noise() || try == 8 || ctx.Err() != nil {
 			return length
 		}
 		if start >= 0 {

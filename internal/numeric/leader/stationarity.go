@@ -96,17 +96,7 @@ func (o *Oracle) examine(ctx context.Context, center *Sample, near []*Sample) (V
 	if err != nil || !v.Passed() || len(center.Decision) > axisVariables {
 		return v, err
 	}
-	// Gradients also balance on a ridge or a summit, so look along the axes.
-	neighbours, err := o.alongAxes(ctx, center, len(center.Decision), func(k int) float64 {
-		return axisRadius * o.unit(k, center.Decision)
-	})
-	for _, s := range neighbours {
-		gain := (center.Cost - s.Cost) / scale / axisRadius
-		if s.Feasible && gain > max(o.Tolerance, v.Stationarity) && center.Cost-s.Cost > noise(center.Cost)*1e3 {
-			v.Stationarity, v.Better = gain, s
-		}
-	}
-	return v, err
+	return o.lookAround(ctx, center, v)
 }
 
 // balance samples in the direction that looks best until some mix of the
@@ -180,27 +170,6 @@ func (p plane) cutsOff(st step) bool {
 		return height > 0
 	}
 	return height > -0.9*st.decrease
-}
-
-// alongAxes samples on both sides of the centre in count evenly spread variables.
-func (o *Oracle) alongAxes(ctx context.Context, center *Sample, count int, offset func(k int) float64) ([]*Sample, error) {
-	var samples []*Sample
-	for j := range count {
-		k := j * len(center.Decision) / count
-		for _, sign := range []float64{1, -1} {
-			decision := slices.Clone(center.Decision)
-			decision[k] += sign * offset(k)
-			if slices.Equal(o.Clip(decision), center.Decision) {
-				continue
-			}
-			s, err := o.At(ctx, decision)
-			if err != nil {
-				return nil, err
-			}
-			samples = append(samples, s)
-		}
-	}
-	return samples, nil
 }
 
 // scale is the size of the objective. Unless the game states a floor for it, it

@@ -85,6 +85,8 @@ func (s *search) round(ctx context.Context, launches []launch) error {
 	var group sync.WaitGroup
 	for k, lane := range s.lanes {
 		group.Go(func() {
+			defer func(spare int) { lane.ScoutLane = spare }(lane.ScoutLane)
+			lane.ScoutLane = k
 			for j := k; j < len(launches) && faults[k] == nil; j += len(s.lanes) {
 				ends[j], faults[k] = lane.explore(ctx, launches[j])
 				lane.progress = nil

@@ -22,6 +22,10 @@ type Oracle struct {
 	Standard
 	// Query is the pattern of the questions that At asks.
 	Query framework.Query
+	// ScoutLane answers the questions about distant decisions that measure the
+	// objective's scale, which spares Query's lane and its warm start the trip.
+	// Oracles that work side by side must each name their own lane.
+	ScoutLane int
 	// Responses counts the questions asked.
 	Responses int
 }
@@ -30,7 +34,10 @@ type Oracle struct {
 func NewOracle(game framework.Instance, lane int) *Oracle {
 	problem := game.Problem()
 	gradient := len(problem.Start) > 0 && problem.Can(framework.CanGradient)
-	return &Oracle{Game: game, Problem: problem, Standard: standardFor(len(problem.Start)), Query: framework.Query{Lane: lane, Gradient: gradient}}
+	return &Oracle{
+		Game: game, Problem: problem, Standard: standardFor(len(problem.Start)),
+		Query: framework.Query{Lane: lane, Gradient: gradient}, ScoutLane: (lane + 1) % max(1, problem.Lanes),
+	}
 }
 
 // Sample is the game's answer at one decision. Cost, Gradient and Curvature are

@@ -180,10 +180,9 @@ func (o *Oracle) scale(ctx context.Context, center *Sample) (float64, error) {
 	if o.Problem.ObjectiveScale > 0 {
 		return max(size, o.Problem.ObjectiveScale), nil
 	}
-	// Another lane, if there is one, spares this one's warm start the trip.
 	const share = 0.1
 	scout := *o
-	scout.Query.Lane, scout.Query.Gradient = (o.Query.Lane+1)%max(1, o.Problem.Lanes), false
+	scout.Query.Lane, scout.Query.Gradient = o.ScoutLane, false
 	samples, err := scout.alongAxes(ctx, center, min(len(center.Decision), 6), func(k int) float64 {
 		return share * o.unit(k, center.Decision)
 	})

@@ -141,7 +141,7 @@ func (c *crowd) assign(s *signals, b band) []*sparse {
 func (c *crowd) each(scan func(*block)) {
 	c.passes++
 	parallel.For(len(c.blocks), func(k int) {
-		c.blocks[k].load.reset(c.stations.size)
+		c.blocks[k].reset(c.stations.size)
 		c.blocks[k].splits.reset()
 		scan(&c.blocks[k])
 	})

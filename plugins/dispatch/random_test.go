@@ -41,7 +41,7 @@ func solveAll(t *testing.T, count int, draw func(seed int) town) (unsolved []str
 					solver = *solverName
 				}
 				n, m := w.size()
-				name := fmt.Sprintf("seed %d, %d × %d, %s", seed, n, m, solver)
+				name := fmt.Sprintf("%s, seed %d, %d × %d, %s", t.Name(), seed, n, m, solver)
 				result, err := runner.Run(t.Context(), run.Request{
 					Spec: storage.Spec{Game: "dispatch", Solver: solver, Parameters: w.parameters(), Seed: 1}, Timeout: 5 * time.Minute,
 				})
@@ -78,15 +78,24 @@ func (w town) refute(t *testing.T, result run.Result) error {
 	if again, _ := g.Respond(t.Context(), framework.Query{Decision: best}); again.Failure != nil || !near(again.Objective, objective, 1e-6) {
 		return fmt.Errorf("the objective is %v, but %v from a cold start; %v", objective, again.Objective, again.Failure)
 	}
-	const step = 1e-6 // of the range, over which a gain of 1% would be gross
-	for range 20 {
+	// A way down starts at the point itself, and gains more than the certificate allows.
+	gain := func(move []float64, length float64) float64 {
 		price := slices.Clone(best)
-		for range 1 + rng.IntN(len(price)) {
-			k := rng.IntN(len(price))
-			price[k] = min(max(best[k]+step*(w.priceMax-w.priceMin)*(2*rng.Float64()-1), w.priceMin), w.priceMax)
+		for k := range price {
+			price[k] = min(max(price[k]+length*move[k]*(w.priceMax-w.priceMin), w.priceMin), w.priceMax)
 		}
-		if r, _ := g.Respond(t.Context(), framework.Query{Decision: price}); r.Failure == nil && r.Objective < objective-0.01*step*max(1, objective) {
-			return fmt.Errorf("the objective is %v at %v, but %v at %v", objective, best, r.Objective, price)
+		if r, _ := g.Respond(t.Context(), framework.Query{Decision: price}); r.Failure == nil {
+			return (objective - r.Objective) / max(1, objective)
+		}
+		return 0
+	}
+	for range 20 {
+		move := make([]float64, len(best))
+		for range 1 + rng.IntN(len(move)) {
+			move[rng.IntN(len(move))] = 2*rng.Float64() - 1
+		}
+		if gained := gain(move, 1e-4); gained > 1e-6 && gain(move, 1e-7) > 1e-10 {
+			return fmt.Errorf("from %v, a small move along %v gains %g", best, move, gained)
 		}
 	}
 	return nil

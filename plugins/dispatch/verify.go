@@ -46,24 +46,25 @@ func (o *outcome) verify(concept framework.Concept) framework.Verification {
 		v.FollowerGap.Tolerance += gapTolerance * scales[k]
 	}
 	for m := range o.capacityPrice {
-		v.FollowerGap.Value += slackWorth(o.capacityPrice[m], o.stations.capacity[m], o.count[m]) +
-			slackWorth(o.energyPrice[m], o.stations.energyLimit[m], o.energy[m])
+		addSlack(&v.FollowerGap, o.capacityPrice[m], o.stations.capacity[m], o.count[m], 1)
+		addSlack(&v.FollowerGap, o.energyPrice[m], o.stations.energyLimit[m], o.energy[m], o.energyUnit)
 	}
 	// With the vehicles standing still, prices do not enter the objective at all.
 	v.Stationarity.Tolerance = gapTolerance
 	return v
 }
 
-// slackWorth is a limit's part of the gap. Only a multiplier that is not negative
-// gives a bound.
-func slackWorth(multiplier, limit, used float64) float64 {
-	switch {
-	case multiplier == 0:
-		return 0
-	case multiplier < 0:
-		return math.Inf(1)
+// addSlack adds a limit's part of the gap. Only a multiplier that is not negative
+// gives a bound. A limit that is met to within the violation's tolerance passes,
+// however much a large multiplier magnifies its rounding.
+func addSlack(gap *framework.Measure, multiplier, limit, used, oneVehicle float64) {
+	if multiplier < 0 {
+		gap.Value = math.Inf(1)
+	} else if multiplier != 0 {
+		slack := math.Abs(limit - used)
+		gap.Value += multiplier * slack
+		gap.Tolerance += multiplier * min(slack, violationTolerance*max(oneVehicle, used))
 	}
-	return multiplier * math.Abs(limit-used)
 }
 
 // gainAtShadowPrices is a vehicle's part of the gap. By weak duality,

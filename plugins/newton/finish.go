@@ -42,6 +42,18 @@ func (d *descender) finish(ctx context.Context, end ending) (*leader.Sample, lea
 		}
 		at = descent.Current
 	}
+	if !d.curved {
+		return at, verdict, nil
+	}
+	// Both can creep along a valley of many kinks, which Newton steps follow with ease.
+	smoothed, err := newSmoothNewton(d.Oracle, d.floor).minimise(ctx, at.Decision, 1e-3, goal{1e-5, math.Inf(1), 100})
+	if err != nil || !smoothed.Feasible {
+		return at, verdict, err
+	}
+	sharp, sharpVerdict, err := d.sharpen(ctx, at, []*leader.Sample{smoothed})
+	if err != nil || sharpVerdict.Passed() {
+		return sharp, sharpVerdict, err
+	}
 	return at, verdict, nil
 }
 

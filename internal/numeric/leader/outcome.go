@@ -20,7 +20,7 @@ func (v Verdict) Ending() Ending {
 	if v.Passed() {
 		return Ending{framework.Converged, fmt.Sprintf("stationarity %.2g ≤ %.2g", v.Stationarity, v.Tolerance), v.Witnesses}
 	}
-	return Ending{framework.Stalled, fmt.Sprintf("no step improves the objective, yet stationarity %.2g > %.2g", v.Stationarity, v.Tolerance), v.Witnesses}
+	return Ending{framework.Stalled, fmt.Sprintf("the descent got no further, yet stationarity %.2g > %.2g", v.Stationarity, v.Tolerance), v.Witnesses}
 }
 
 // Conclude makes the outcome of a search that stopped at a sample. It leaves the

@@ -19,12 +19,7 @@ func (f *followers) curvature(adjoint []float64, pulled pulled, prices []int) []
 	n, free, w := len(f.live), len(prices), &f.hessian
 	live, priced := newLayout(len(f.demand), f.live), newLayout(f.stations.size, prices)
 	w.tangents.Reset(n, free)
-	f.assemble(w.tangents, func(v *split) {
-		v.rows, v.columns = v.loadTerms(v.rows, live), v.priceTerms(v.columns, priced)
-		for j := range v.columns {
-			v.columns[j].factor = -v.columns[j].factor
-		}
-	})
+	f.byPrices(w.tangents, live, priced)
 	f.linear.lu.SolveMatrix(w.tangents)
 
 	// Q = half + halfᵀ, with the demands first and then the prices.
@@ -75,30 +70,57 @@ func (f *followers) addStationBends(half dense.Matrix, adjoint []float64, pulled
 	}
 }
 
+// term ties a row and column of the Hessian to one of a vehicle's stations.
+type term struct {
+	index, slot int32
+	// factor is the derivative of the cost there, and ofMean that of the mean cost.
+	factor, ofMean float64
+}
+
+// costTerms lists how the live unknowns and some prices enter the vehicle's costs.
+func (f *followers) costTerms(v *split, live, priced layout) []term {
+	terms, m := v.terms[:0], int32(f.stations.size)
+	for slot, k := range v.stations {
+		add := func(index int32, factor float64) {
+			terms = append(terms, term{index, int32(slot), factor, factor * v.slopes[slot] / v.total})
+		}
+		add(k, 1+f.binding[k]*(v.toll-1))
+		if live[m+k] >= 0 {
+			add(live[m+k], f.binding[m+k]*v.surcharge)
+		}
+		if priced[k] >= 0 {
+			add(int32(len(f.live))+priced[k], v.price)
+		}
+	}
+	v.terms = terms
+	return terms
+}
+
 // addVehicleBends adds the shares' ramps. A share in the band adds
 // worth·bend·(δc − mean δc)².
 func (f *followers) addVehicleBends(half dense.Matrix, adjoint []float64, live, priced layout) {
 	f.sumSplits(half.Data, func(v *split) {
-		sum, bent := 0.0, false
+		sum := 0.0
 		for j, worth := range v.worth(adjoint) {
 			v.own[j] = max(0, worth) * f.smoothing.shares.bend(v.slopes[j]) / 2
-			sum, bent = sum+v.own[j], bent || v.own[j] != 0
+			sum += v.own[j]
 		}
-		if !bent {
+		if sum == 0 {
 			return
 		}
-		v.rows, v.columns = v.rows[:0], v.demandTerms(v.columns, live, f.binding)
-		for j, c := range v.columns {
-			v.rows = append(v.rows, c)
-			last := j+1 == len(v.columns) || v.columns[j+1].slot != c.slot
-			if price := priced[v.stations[c.slot]]; last && price >= 0 {
-				v.rows = append(v.rows, term{int32(len(f.live)) + price, c.slot, v.price})
+		terms, from := f.costTerms(v, live, priced), 0
+		for j, r := range terms {
+			if r.slot != terms[from].slot {
+				from = j
+			}
+			row, own := v.sum[int(r.index)*half.Stride:][:half.Stride], v.own[r.slot]*r.factor
+			for k := from; own != 0 && k < len(terms) && terms[k].slot == r.slot; k++ {
+				row[terms[k].index] += own * terms[k].factor
+			}
+			across := sum*r.ofMean - 2*own
+			for k := range terms {
+				row[terms[k].index] += across * terms[k].ofMean
 			}
 		}
-		v.columns = append(v.columns[:0], v.rows...)
-		for j, slope := range v.slopes {
-			v.across[j] = 2*v.own[j] - sum*slope/v.total
-		}
-		v.addBlock(half.Stride, v.own, v.across)
 	})
 }

@@ -34,11 +34,12 @@ type followers struct {
 	live []int
 
 	// solved is set while demand is the equilibrium of signals.price, to within loose.
-	loose    float64
-	solved   bool
-	linear   linear
-	visitors []*split
-	hessian  hessianWork
+	loose     float64
+	solved    bool
+	linear    linear
+	exchanges exchanges
+	visitors  []*split
+	hessian   hessianWork
 }
 
 func newFollowers(c *city) *followers {
@@ -83,7 +84,7 @@ func (f *followers) evaluate() {
 		f.live = append(f.live, k)
 	}
 	f.pass(s, f.smoothing.shares)
-	f.linear.current = false
+	f.linear.current, f.exchanges.current = false, false
 	for k := range m {
 		f.residual[k] = s.count[k] - f.load.count[k]
 		e, energy := m+k, f.load.energy[k]

@@ -19,11 +19,12 @@ type instance struct {
 }
 
 const (
-	// lanePairs is the most vehicles × stations at which a second lane uses a
-	// second core better than splitting each pass does.
+	// lanePairs is the most vehicles × stations at which more lanes use the cores
+	// better than splitting each pass does.
 	lanePairs = 2 * blockPairs
-	// curvatureStations is the most stations at which the Hessian is offered.
-	curvatureStations = denseUnknowns / 2
+	// mostLanes exceeds the cores of a small machine, so that none idles while a
+	// question is on its way.
+	mostLanes = 4
 )
 
 func (game) Load(_ context.Context, in framework.Input) (framework.Instance, error) {
@@ -32,7 +33,7 @@ func (game) Load(_ context.Context, in framework.Input) (framework.Instance, err
 		return nil, err
 	}
 	g := &instance{city: c, lanes: []*followers{newFollowers(c)}}
-	if c.pairs() < lanePairs {
+	for c.pairs() < lanePairs && len(g.lanes) < mostLanes {
 		g.lanes = append(g.lanes, newFollowers(c))
 	}
 	return g, nil
@@ -54,7 +55,7 @@ func (g *instance) Problem() framework.Problem {
 			framework.CanProjectedGradient, framework.CanTransform, framework.CanCheck,
 		},
 	}
-	if m <= curvatureStations {
+	if m <= denseStations {
 		p.Capabilities = append(p.Capabilities, framework.CanCurvature)
 	}
 	return p

@@ -18,8 +18,9 @@ type split struct {
 	slopes   []float64
 	total    float64 // of the slopes
 
-	scratch, own, across []float64
-	rows, columns        []term
+	scratch, own []float64
+	terms        []term
+	moved        exchange
 	// sum is where the visitor adds the vehicle's part.
 	sum, spare []float64
 }
@@ -41,7 +42,7 @@ func (f *followers) sumSplits(sum []float64, add func(v *split)) {
 		shares = min(shares, 2)
 	}
 	for m := f.stations.size; len(f.visitors) < shares; {
-		f.visitors = append(f.visitors, &split{scratch: make([]float64, m), own: make([]float64, m), across: make([]float64, m)})
+		f.visitors = append(f.visitors, &split{scratch: make([]float64, m), own: make([]float64, m)})
 	}
 	parallel.For(shares, func(share int) {
 		v := f.visitors[share]

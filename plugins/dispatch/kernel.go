@@ -2,12 +2,12 @@ package main
 
 import "math"
 
-// The loops over all stations. Each has an AVX2 form and this portable twin,
+// The innermost loops over stations. Each has an AVX2 form and this portable twin,
 // which gives the same bits. Rows are padded to a multiple of four.
 
 // A kernel that is called through a variable must not be given a local's address,
 // which would then escape to the heap.
-var arcs, costs, below, sumDepths = arcsPortable, costsPortable, belowPortable, sumDepthsPortable
+var arcs, costs, below, sumDepths, addPairs = arcsPortable, costsPortable, belowPortable, sumDepthsPortable, addPairsPortable
 
 func padded(stations int) int { return (stations + 3) &^ 3 }
 
@@ -75,4 +75,18 @@ func sumDepthsPortable(d *depths, cost []float64, level, band float64) {
 	}
 	fold := func(k int) float64 { return (lanes[k][0] + lanes[k][2]) + (lanes[k][1] + lanes[k][3]) }
 	*d = depths{fold(0), fold(1), fold(2), fold(3), fold(4)}
+}
+
+// addPairsPortable adds slope·slope·moved to the exchange of each pair of these
+// stations, which are in rising order.
+func addPairsPortable(sums []float64, stations []int32, slopes []float64, moved *exchange) {
+	for j, a := range stations {
+		row := sums[len(moved)*int(a)*int(a-1)/2:]
+		for k, b := range stations[:j] {
+			sum, both := (*exchange)(row[len(moved)*int(b):]), slopes[j]*slopes[k]
+			for n, amount := range moved {
+				sum[n] = math.FMA(both, amount, sum[n])
+			}
+		}
+	}
 }

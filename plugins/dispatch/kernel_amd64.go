@@ -4,7 +4,7 @@ import "golang.org/x/sys/cpu"
 
 func init() {
 	if cpu.X86.HasAVX2 && cpu.X86.HasFMA && cpu.X86.HasPOPCNT {
-		arcs, costs, below, sumDepths = arcsAVX2, costsAVX2, belowAVX2, sumDepthsAVX2
+		arcs, costs, below, sumDepths, addPairs = arcsAVX2, costsAVX2, belowAVX2, sumDepthsAVX2, addPairsAVX2
 	}
 	for mask := range setLanes {
 		lanes := setLanes[mask][:0]
@@ -30,3 +30,6 @@ func belowAVX2(dst []int32, cost []float64, limit float64) int
 
 //go:noescape
 func sumDepthsAVX2(d *depths, cost []float64, level, band float64)
+
+//go:noescape
+func addPairsAVX2(sums []float64, stations []int32, slopes []float64, moved *exchange)

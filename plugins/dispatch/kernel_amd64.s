@@ -169,3 +169,43 @@ four:
 	FOLD(Y4, X4, depths_straight)
 	VZEROUPPER
 	RET
+
+// func addPairsAVX2(sums []float64, stations []int32, slopes []float64, moved *exchange)
+TEXT ·addPairsAVX2(SB), NOSPLIT, $0-80
+	MOVQ    sums_base+0(FP), DI
+	MOVQ    stations_base+24(FP), SI
+	MOVQ    stations_len+32(FP), CX
+	MOVQ    slopes_base+48(FP), DX
+	MOVQ    moved+72(FP), AX
+	VMOVUPD (AX), Y4
+	VMOVUPD 32(AX), Y5
+
+station:
+	DECQ         CX
+	JLE          done
+	MOVLQSX      (SI)(CX*4), AX
+	LEAQ         -1(AX), R8
+	IMULQ        AX, R8
+	SHLQ         $5, R8 // a(a−1)/2 exchanges of 64 bytes
+	ADDQ         DI, R8
+	VBROADCASTSD (DX)(CX*8), Y3
+	MOVQ         CX, BX
+
+pair:
+	MOVLQSX      -4(SI)(BX*4), AX
+	SHLQ         $6, AX
+	VBROADCASTSD -8(DX)(BX*8), Y2
+	VMULPD       Y3, Y2, Y2
+	VMOVUPD      (R8)(AX*1), Y0
+	VMOVUPD      32(R8)(AX*1), Y1
+	VFMADD231PD  Y4, Y2, Y0
+	VFMADD231PD  Y5, Y2, Y1
+	VMOVUPD      Y0, (R8)(AX*1)
+	VMOVUPD      Y1, 32(R8)(AX*1)
+	DECQ         BX
+	JGT          pair
+	JMP          station
+
+done:
+	VZEROUPPER
+	RET

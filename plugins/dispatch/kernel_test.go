@@ -34,6 +34,13 @@ func TestKernelsGiveTheBitsOfTheirTwins(t *testing.T) {
 			t.Fatalf("below: %v, want %v", a, b)
 		}
 
+		sums, moved, used := drawn(rng, 4*stations*(stations-1), 0, 1), exchange(drawn(rng, 8, 0, 2)), wanted[:belowPortable(wanted, got, limit)]
+		twin, slopes := slices.Clone(sums), drawn(rng, len(used), 0, 1)
+		addPairs(sums, used, slopes, &moved)
+		if addPairsPortable(twin, used, slopes, &moved); !slices.Equal(sums, twin) {
+			t.Fatalf("addPairs differs at the stations %v", used)
+		}
+
 		for _, band := range []float64{0, 10} {
 			var a, b depths
 			sumDepths(&a, got, limit, band)

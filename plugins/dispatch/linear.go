@@ -11,8 +11,8 @@ const (
 	leastDamping = 1e-12
 	// smallUnknowns is the size up to which factoring beats iterating.
 	smallUnknowns = 240
-	// denseUnknowns is the size beyond which a dense matrix is out of reach.
-	denseUnknowns = 4000
+	// denseStations is the size beyond which a dense matrix is out of reach.
+	denseStations = 2000
 )
 
 // linear is the work space for solves with the Jacobian of the residual.
@@ -27,6 +27,20 @@ type linear struct {
 	packed    []float64
 }
 
+// layout gives the row or column of each unknown or price, or −1.
+type layout []int32
+
+func newLayout(size int, members []int) layout {
+	l := make(layout, size)
+	for k := range l {
+		l[k] = -1
+	}
+	for place, k := range members {
+		l[k] = int32(place)
+	}
+	return l
+}
+
 // factor assembles and factors the Jacobian in the live unknowns.
 func (f *followers) factor(damping float64) bool {
 	l := &f.linear
@@ -35,9 +49,7 @@ func (f *followers) factor(damping float64) bool {
 	}
 	live := newLayout(len(f.demand), f.live)
 	l.lu.A.Reset(len(f.live), len(f.live))
-	f.assemble(l.lu.A, func(v *split) {
-		v.rows, v.columns = v.loadTerms(v.rows, live), v.demandTerms(v.columns, live, f.binding)
-	})
+	f.byDemands(l.lu.A, live)
 	for place, k := range f.live {
 		l.lu.A.Row(place)[place] += f.diagonal(k, damping)
 	}
@@ -53,7 +65,7 @@ func (f *followers) solveLinear(b []float64, damping float64, transposed bool, t
 	f.pack(l.packed, b)
 	switch factored := l.current && l.damping == damping; {
 	case !factored && n > smallUnknowns && f.iterate(l.packed, damping, transposed, tolerance):
-	case n > denseUnknowns || !f.factor(damping):
+	case f.stations.size > denseStations || !f.factor(damping):
 		return false
 	case transposed:
 		l.lu.SolveTransposed(l.packed)
@@ -116,7 +128,7 @@ func (f *followers) jacobi(damping float64, transposed bool) func(x []float64) {
 // iterate runs GMRES on a packed b, and changes it only if it succeeds.
 func (f *followers) iterate(b []float64, damping float64, transposed bool, tolerance float64) bool {
 	steps := 200
-	if len(b) > denseUnknowns {
+	if f.stations.size > denseStations {
 		steps = 1000 // there is nothing to fall back on
 	}
 	precondition := f.jacobi(damping, transposed)

@@ -22,6 +22,9 @@ func (f *LU) Factor() bool {
 				return false
 			}
 		}
+		if to == n {
+			break
+		}
 		right := a.Slice(from, to, to, n)
 		solveUnitLower(a.Slice(from, to, from, to), right)
 		a.Slice(to, n, to, n).AddProduct(-1, a.Slice(to, n, from, to), right)
@@ -43,12 +46,12 @@ func (f *LU) eliminate(k, end int) bool {
 	}
 	f.pivots[k] = pivot
 	swapRows(a, k, pivot)
-	top := a.Row(k)
-	inverse := 1 / top[k]
-	for i := k + 1; i < a.Rows; i++ {
-		if row := a.Row(i); row[k] != 0 {
-			row[k] *= inverse
-			AddScaled(row[k+1:end], -row[k], top[k+1:end])
+	top := a.Row(k)[k:end]
+	inverse := 1 / top[0]
+	for at := (k+1)*a.Stride + k; at < a.Rows*a.Stride; at += a.Stride {
+		if row := a.Data[at:][:len(top)]; row[0] != 0 {
+			row[0] *= inverse
+			AddScaled(row[1:], -row[0], top[1:])
 		}
 	}
 	return true

@@ -109,10 +109,13 @@ func (d *Descent) Certified(ctx context.Context) (moved bool, err error) {
 	}
 }
 
+// Passed reports whether Current has been examined, and passed.
+func (d *Descent) Passed() bool { return d.examined == d.Current && d.Verdict.Passed() }
+
 // Examine judges Current, unless it has passed already.
 func (d *Descent) Examine(ctx context.Context) (Verdict, error) {
 	var err error
-	if len(d.start) > 0 && (d.examined != d.Current || !d.Verdict.Passed()) {
+	if len(d.start) > 0 && !d.Passed() {
 		d.forget(d.oracle.Radius)
 		d.examined = d.Current
 		d.Verdict, err = d.oracle.examine(ctx, d.Current, d.near)

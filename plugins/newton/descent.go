@@ -25,7 +25,12 @@ type ending struct {
 	path []*leader.Sample
 	// descent, if set, holds the gradients gathered around the end.
 	descent *leader.Descent
+	// certified is set if the end has passed its examination already.
+	certified *leader.Verdict
 }
+
+// recorder is told of an exact sample.
+type recorder func(ctx context.Context, at *leader.Sample, stationarity float64) error
 
 // descender runs descents on one lane.
 type descender struct {
@@ -35,7 +40,7 @@ type descender struct {
 	// constraint but bounds, and is small enough for a Hessian to pay.
 	curved bool
 	// progress, if set, is told of exact samples on the way.
-	progress func(ctx context.Context, at *leader.Sample, stationarity float64) error
+	progress recorder
 }
 
 func (d *descender) tell(ctx context.Context, at *leader.Sample, stationarity float64) error {
@@ -72,7 +77,11 @@ func (d *descender) descendPlainly(ctx context.Context, decision []float64) (end
 	}
 	descent := leader.NewDescent(d.Oracle, at, leader.Accuracy, false)
 	err = d.follow(ctx, descent, descent.Certified, 100+10*len(decision))
-	return ending{exact: descent.Current}, err
+	end := ending{exact: descent.Current}
+	if d.curved && descent.Passed() {
+		end.certified = &descent.Verdict
+	}
+	return end, err
 }
 
 // follow takes up to so many steps of a descent.
@@ -90,17 +99,21 @@ func (d *descender) follow(ctx context.Context, descent *leader.Descent, step fu
 }
 
 func (d *descender) exploreByNewton(ctx context.Context, from launch) (ending, error) {
-	// Below this smoothing, a descent has all but settled which optimum it is in.
-	const settled = 0.005
+	// At this smoothing a descent has all but settled which optimum it is in. All stop
+	// at the same one, so that ends in one optimum have one cost.
+	const settled = 0.002
 	newton := newSmoothNewton(d.Oracle, d.floor)
 	var end ending
-	for decision, smoothing := from.decision, from.smoothing; ; smoothing /= 4 {
+	for decision, smoothing := from.decision, from.smoothing; ; smoothing /= 8 {
+		if smoothing < 2.5*settled && (len(end.path) > 0 || smoothing > settled) {
+			smoothing = settled
+		}
 		at, err := newton.minimise(ctx, decision, smoothing, goal{0.01 * smoothing, math.Inf(1), 30})
 		if err != nil || !at.Feasible {
 			return end, err
 		}
 		decision, end.path = at.Decision, append(end.path, at)
-		last := smoothing < settled
+		last := smoothing <= settled
 		if !last && d.progress == nil {
 			continue
 		}

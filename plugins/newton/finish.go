@@ -8,25 +8,30 @@ import (
 	"github.com/gsesim/gsesim/internal/numeric/leader"
 )
 
-// fewVariables is the most at which finding the kinks one by one, in the true game,
-// is quicker than sharpening the smoothed one.
-const fewVariables = 30
-
 // finish refines the end of a descent until it is certified or stuck.
 func (d *descender) finish(ctx context.Context, end ending) (*leader.Sample, leader.Verdict, error) {
+	if end.certified != nil {
+		return end.exact, *end.certified, nil
+	}
 	verdict := leader.Verdict{Stationarity: math.Inf(1), Tolerance: d.Tolerance}
 	at, err := d.At(ctx, end.exact.Decision)
 	if err != nil || !at.Feasible {
 		return end.exact, verdict, err
 	}
-	if len(end.path) > 0 && len(at.Decision) > fewVariables {
-		if at, verdict, err = d.sharpen(ctx, at, end.path); err != nil || verdict.Passed() {
-			return at, verdict, err
+	if len(end.path) > 0 {
+		sharp, verdict, err := d.sharpen(ctx, at, end.path)
+		if err != nil || verdict.Passed() && sharp.Cost <= at.Cost+d.Tolerance*d.size(at.Cost) {
+			return sharp, verdict, err
+		}
+		if sharp.Cost < at.Cost {
+			at = sharp
 		}
 	}
 	accuracy := 1e-3
 	if d.Coarse {
 		accuracy = 1
+	} else if d.curved {
+		accuracy = leader.Accuracy
 	}
 	// Each kind of step gets stuck in places where the other does not.
 	for attempt, secant := range []bool{d.learnsCurvature(), !d.learnsCurvature()} {
@@ -41,18 +46,6 @@ func (d *descender) finish(ctx context.Context, end ending) (*leader.Sample, lea
 			return descent.Current, verdict, err
 		}
 		at = descent.Current
-	}
-	if !d.curved {
-		return at, verdict, nil
-	}
-	// Both can creep along a valley of many kinks, which Newton steps follow with ease.
-	smoothed, err := newSmoothNewton(d.Oracle, d.floor).minimise(ctx, at.Decision, 1e-3, goal{1e-5, math.Inf(1), 100})
-	if err != nil || !smoothed.Feasible {
-		return at, verdict, err
-	}
-	sharp, sharpVerdict, err := d.sharpen(ctx, at, []*leader.Sample{smoothed})
-	if err != nil || sharpVerdict.Passed() {
-		return sharp, sharpVerdict, err
 	}
 	return at, verdict, nil
 }

@@ -10,10 +10,7 @@ import (
 )
 
 // The figures in this file were tuned on generated dispatch games, for the best
-// optimum in a given time. Halving or doubling any of them changes little.
-
-// oneDescent is about the responses that a descent takes.
-const oneDescent = 100
+// optimum in a given time.
 
 func (s *search) work() float64 {
 	problem := s.lanes[0].Problem
@@ -24,11 +21,19 @@ func (s *search) work() float64 {
 // slowly than their cost grows.
 func (s *search) budget() float64 {
 	lane := s.lanes[0]
-	responses := min(2500, 9e4/math.Sqrt(s.work()))
+	responses := min(1500, 5e4/math.Sqrt(s.work()))
 	if !lane.curved && !lane.Coarse {
-		responses *= 3 // without curvature, a descent takes more
+		responses *= 5 // without curvature, a descent takes more
 	}
 	return s.task.Options.Number("effort") * responses
+}
+
+// affordsOne reports whether the budget covers no more than one usual descent.
+func (s *search) affordsOne() bool {
+	if lane := s.lanes[0]; lane.curved || lane.Coarse {
+		return s.budget() < 50
+	}
+	return s.budget() < 100
 }
 
 // smoothed is a launch with as much of a smoothing as the game allows.
@@ -39,10 +44,10 @@ func (s *search) smoothed(decision []float64, smoothing float64) launch {
 	return launch{decision: decision, smoothing: smoothing}
 }
 
-// opening is the first round, all from the start.
+// opening is the first descents, all from the start.
 func (s *search) opening(start []float64) []launch {
 	lane := s.lanes[0]
-	if s.budget() < oneDescent {
+	if s.affordsOne() {
 		switch {
 		case lane.Coarse:
 			return []launch{s.smoothed(start, 0.03)}
@@ -52,40 +57,45 @@ func (s *search) opening(start []float64) []launch {
 		}
 		return []launch{{decision: start}}
 	}
-	first := launch{decision: start}
 	if lane.curved {
-		first = s.smoothed(start, 0.03)
+		return []launch{s.smoothed(start, 0.03), {decision: start, plain: true}, s.smoothed(start, 0.6)}
 	}
-	return []launch{first, {decision: start, plain: true}, s.smoothed(start, 0.2)}
+	return []launch{{decision: start}, {decision: start, plain: true}, s.smoothed(start, 0.2)}
 }
 
-// restarts draws the next round, or none if the search is over. Each distinct
-// optimum found lengthens its patience.
-func (s *search) restarts(start *leader.Sample) []launch {
+// restart draws the next launch, or nil if the search has no reason to go on. Half
+// start at random, and half near the best decision.
+func (s *search) restart(start *leader.Sample) *launch {
 	lane, best := s.lanes[0], start
 	if len(s.optima.list) > 0 {
 		best = s.optima.list[0].exact
 	}
-	patience := s.task.Options.Number("effort") * (4 + 8*float64(max(0, len(s.optima.list)-1)))
-	if !lane.curved {
-		patience = 2*patience + 12*s.task.Options.Number("effort")
-	}
 	proved := lane.AboveBound(best.Cost) <= 1e-6*lane.size(best.Cost)
-	if proved || s.budget() < oneDescent || float64(s.responses()) >= s.budget() || float64(s.fruitless) >= patience && s.descents > 3 {
+	if proved || s.affordsOne() || float64(s.spent) >= s.budget() || float64(s.fruitless+s.flying) >= s.patience() {
 		return nil
 	}
-	launches := make([]launch, 4)
-	for j := range launches {
-		decision, smoothing := lane.Random(start.Decision, s.rng), 0.03*math.Pow(4, 2*s.rng.Float64()-1)
-		if j >= 2 {
-			decision, smoothing = s.kick(best.Decision, decision), smoothing/3
-		}
-		if !lane.curved && s.rng.IntN(4) > 0 {
-			smoothing = 0
-		}
-		launches[j] = s.smoothed(decision, smoothing)
+	decision, smoothing := lane.Random(start.Decision, s.rng), 0.03*math.Pow(4, 2*s.rng.Float64()-1)
+	if s.restarts++; s.restarts%2 == 0 && best != start {
+		decision, smoothing = s.kick(best.Decision, decision), smoothing/3
 	}
-	return launches
+	if lane.curved {
+		smoothing *= 4 // Newton steps sharpen cheaply, and a smoother game has fewer optima
+	} else if s.rng.IntN(4) > 0 {
+		smoothing = 0
+	}
+	from := s.smoothed(decision, smoothing)
+	return &from
+}
+
+// patience is how many descents may follow the best one. Each distinct optimum
+// lengthens it.
+func (s *search) patience() float64 {
+	others := float64(max(0, len(s.optima.list)-1))
+	descents := 20 + 16*others
+	if s.lanes[0].curved {
+		descents = min(6+8*others, 32)
+	}
+	return s.task.Options.Number("effort") * descents
 }
 
 // kick returns the best decision with some entries changed: to those of a random

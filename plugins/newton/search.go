@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"sync"
 
 	"github.com/gsesim/gsesim/framework"
 	"github.com/gsesim/gsesim/internal/numeric/leader"
@@ -19,22 +18,24 @@ func isUnbounded(err error) bool {
 	return ok && finding.Kind == framework.ErrUnbounded
 }
 
-// search runs descents in rounds. Each round's launches are drawn, and dealt to
-// the lanes, before it starts, so the result does not depend on timing.
+// search runs descents, and keeps what they find.
 type search struct {
 	task   framework.Task
 	lanes  []*descender
 	rng    *rand.Rand
 	optima optima
-	// descents counts all descents, and fruitless those since the best one.
-	descents, fruitless int
+	// descents counts the descents that have ended, and fruitless those since the
+	// best one. spent is their responses.
+	descents, fruitless, spent int
+	// flying counts the descents under way, and restarts those ever drawn.
+	flying, restarts int
 	// recorded is the latest iterate, and the best.
 	recorded   *leader.Sample
 	iterations int
 }
 
 func newSearch(game framework.Instance, task framework.Task) *search {
-	const mostLanes = 2
+	const mostLanes = 4
 	s := &search{task: task, rng: rand.New(rand.NewPCG(uint64(task.Seed), 0))}
 	for lane := range min(max(1, game.Problem().Lanes), mostLanes) {
 		s.lanes = append(s.lanes, &descender{Oracle: leader.NewOracle(game, lane)})
@@ -54,7 +55,7 @@ func (s *search) run(ctx context.Context) (*leader.Sample, leader.Ending, error)
 	start, err := first.Begin(ctx, s.task.Start, s.rng)
 	if err == nil {
 		s.optima.floor = first.Floor(start)
-		err = s.record(ctx, start, s.steepness(start))
+		err = s.recorderOn(first)(ctx, start, first.Steepness(start, max(math.Abs(start.Cost), s.optima.floor)))
 	}
 	if err != nil || len(start.Decision) == 0 {
 		return start, leader.Ending{Status: framework.Converged}, err
@@ -65,54 +66,30 @@ func (s *search) run(ctx context.Context) (*leader.Sample, leader.Ending, error)
 		lane.curved = !first.Coarse && problem.Can(framework.CanCurvature) && problem.Can(framework.CanSmooth) && len(start.Constraints) == 0
 	}
 	// Only the first descent records as it goes; the others count when they end.
-	first.progress = s.record
-	for launches := s.opening(start.Decision); len(launches) > 0; launches = s.restarts(start) {
-		if err := s.round(ctx, launches); err != nil {
-			return nil, leader.Ending{}, err
-		}
+	first.progress = s.recorderOn(first)
+	if err := s.descend(ctx, s.opening(start.Decision), func() *launch { return s.restart(start) }); err != nil {
+		return nil, leader.Ending{}, err
 	}
 	// A descent of a smoothed game can end above the start, if that was good.
 	if len(s.optima.list) == 0 || s.recorded.Cost < s.optima.list[0].exact.Cost && !s.optima.same(s.recorded.Cost, s.optima.list[0].exact.Cost) {
-		if err := s.round(ctx, []launch{s.smoothed(s.recorded.Decision, 1e-4)}); err != nil {
+		if err := s.descend(ctx, []launch{s.smoothed(s.recorded.Decision, 1e-4)}, func() *launch { return nil }); err != nil {
 			return nil, leader.Ending{}, err
 		}
 	}
 	return s.finish(ctx)
 }
 
-func (s *search) round(ctx context.Context, launches []launch) error {
-	ends, faults := make([]ending, len(launches)), make([]error, len(s.lanes))
-	var group sync.WaitGroup
-	for k, lane := range s.lanes {
-		group.Go(func() {
-			defer func(spare int) { lane.ScoutLane = spare }(lane.ScoutLane)
-			lane.ScoutLane = k
-			for j := k; j < len(launches) && faults[k] == nil; j += len(s.lanes) {
-				ends[j], faults[k] = lane.explore(ctx, launches[j])
-				lane.progress = nil
-			}
-		})
+// take notes where a descent ended, on a lane that is idle.
+func (s *search) take(ctx context.Context, lane *descender, end ending) error {
+	s.descents++
+	s.fruitless++
+	if end.exact == nil {
+		return nil
 	}
-	group.Wait()
-	for _, err := range faults {
-		if err != nil {
-			return err
-		}
+	if s.optima.add(end) {
+		s.fruitless = 0
 	}
-	for _, end := range ends {
-		s.descents++
-		s.fruitless++
-		if end.exact == nil {
-			continue
-		}
-		if s.optima.add(end) {
-			s.fruitless = 0
-		}
-		if err := s.record(ctx, end.exact, s.steepness(end.exact)); err != nil {
-			return err
-		}
-	}
-	return nil
+	return s.recorderOn(lane)(ctx, end.exact, lane.Steepness(end.exact, lane.size(end.exact.Cost)))
 }
 
 // finish refines the best few optima, whose order the descents left open, and
@@ -121,13 +98,13 @@ func (s *search) finish(ctx context.Context) (*leader.Sample, leader.Ending, err
 	const (
 		finalists = 3
 		// refinable is about the most, relatively, that refining gains.
-		refinable = 2e-3
+		refinable = 1e-3
 		// forCertainty is the most given up to have a certified answer. A point that
 		// fails at the very edge of a jump in the response cannot be relied on.
 		forCertainty = 1e-2
 	)
 	lane := s.lanes[0]
-	lane.progress = s.record
+	lane.progress = s.recorderOn(lane)
 	if len(s.optima.list) == 0 {
 		s.optima.add(ending{exact: s.recorded})
 	}
@@ -153,27 +130,26 @@ func (s *search) finish(ctx context.Context) (*leader.Sample, leader.Ending, err
 		}
 	}
 	if !slices.Equal(best.Decision, s.recorded.Decision) {
-		if err := s.write(ctx, best, verdict.Stationarity); err != nil && !errors.Is(err, errLimit) {
+		if err := s.write(ctx, lane, best, verdict.Stationarity); err != nil && !errors.Is(err, errLimit) {
 			return nil, leader.Ending{}, err
 		}
 	}
 	return best, verdict.Ending(), nil
 }
 
-func (s *search) steepness(at *leader.Sample) float64 {
-	return s.lanes[0].Steepness(at, max(math.Abs(at.Cost), s.optima.floor))
-}
-
-// record stores a sample as the next iterate, if it is the best yet.
-func (s *search) record(ctx context.Context, at *leader.Sample, stationarity float64) error {
-	if s.recorded != nil && at.Cost >= s.recorded.Cost {
-		return nil
+// recorderOn returns the function that stores a sample as the next iterate, if it
+// is the best yet.
+func (s *search) recorderOn(lane *descender) recorder {
+	return func(ctx context.Context, at *leader.Sample, stationarity float64) error {
+		if s.recorded != nil && at.Cost >= s.recorded.Cost {
+			return nil
+		}
+		return s.write(ctx, lane, at, stationarity)
 	}
-	return s.write(ctx, at, stationarity)
 }
 
-func (s *search) write(ctx context.Context, at *leader.Sample, stationarity float64) error {
-	shown, err := s.lanes[0].Ask(ctx, framework.Query{Decision: at.Decision, Snapshot: true})
+func (s *search) write(ctx context.Context, lane *descender, at *leader.Sample, stationarity float64) error {
+	shown, err := lane.Ask(ctx, framework.Query{Decision: at.Decision, Lane: lane.Query.Lane, Snapshot: true})
 	if err != nil {
 		return err
 	}

@@ -98,6 +98,14 @@ func smoothingOver(width float64) smoothing {
 	return smoothing{shares: band(width * (1 + width)), limits: band(width)}
 }
 
+// asked is the smoothing that a solver gets for a width. Many vehicles smooth the
+// game by themselves, and spreading them out is dear, so their band stops growing.
+// The limits' corners are the sharp ones, and rounding those costs nothing.
+func (c *city) asked(width float64) smoothing {
+	widest := c.incentive * 40 / math.Sqrt(float64(c.pairs()))
+	return smoothing{shares: smoothingOver(min(width, widest)).shares, limits: band(width)}
+}
+
 // reach is how far above its least cost a vehicle may still use a station.
 func (b band) reach() float64 {
 	if b > 1 {

@@ -12,7 +12,7 @@ import (
 // reports whether it did. It may leave a residual of up to loose. It tries ever
 // slower and safer methods.
 func (f *followers) solve(ctx context.Context, price []float64, width, loose float64) bool {
-	target := smoothingOver(width)
+	target := f.asked(width)
 	if f.solved && f.smoothing == target && f.loose <= loose && slices.Equal(price, f.signals.price[:len(price)]) {
 		return true
 	}
@@ -34,10 +34,10 @@ func (f *followers) tighten(ctx context.Context, width float64) bool {
 	saved := slices.Clone(f.demand)
 	next := max(0.01*f.incentive, 0.1, width)
 	for range 40 {
-		f.smoothing = smoothingOver(next)
+		f.smoothing = f.asked(width)
 		loose := 0.0
 		if next > width {
-			loose = 0.01 * min(next, 1)
+			f.smoothing, loose = smoothingOver(next), 0.01*min(next, 1)
 		}
 		if f.newton(ctx, 300, loose) {
 			if next == width {
@@ -164,7 +164,7 @@ func (f *followers) bendAlong(step []float64) float64 {
 // game is not monotone, so a branch of equilibria can end, and Newton's method
 // with it. The drift carries on to another branch.
 func (f *followers) relax(ctx context.Context, width float64) bool {
-	f.smoothing = smoothingOver(width)
+	f.smoothing = f.asked(width)
 	step, from := make([]float64, len(f.demand)), make([]float64, len(f.demand))
 	old := make([]float64, len(f.demand))
 	damping, before := 1.0, math.Inf(1)

@@ -102,10 +102,14 @@ func (d *descender) exploreByNewton(ctx context.Context, from launch) (ending, e
 	// At this smoothing a descent has all but settled which optimum it is in. All stop
 	// at the same one, so that ends in one optimum have one cost.
 	const settled = 0.002
+	ratio := 8.0
+	if len(from.decision) > 30 {
+		ratio = 4 // each stage must find its kinks again, and there are more
+	}
 	newton := newSmoothNewton(d.Oracle, d.floor)
 	var end ending
-	for decision, smoothing := from.decision, from.smoothing; ; smoothing /= 8 {
-		if smoothing < 2.5*settled && (len(end.path) > 0 || smoothing > settled) {
+	for decision, smoothing := from.decision, from.smoothing; ; smoothing /= ratio {
+		if smoothing < 2.5*settled && from.smoothing > settled {
 			smoothing = settled
 		}
 		at, err := newton.minimise(ctx, decision, smoothing, goal{0.01 * smoothing, math.Inf(1), 30})

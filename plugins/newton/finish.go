@@ -54,9 +54,10 @@ func (d *descender) finish(ctx context.Context, end ending) (*leader.Sample, lea
 // true game that its gradient, which mixes the pieces at every kink in the right
 // proportions, is a witness for the certificate.
 func (d *descender) sharpen(ctx context.Context, best *leader.Sample, path []*leader.Sample) (*leader.Sample, leader.Verdict, error) {
+	const ratio = 3
 	newton := newSmoothNewton(d.Oracle, d.floor)
 	verdict := leader.Verdict{Stationarity: math.Inf(1), Tolerance: d.Tolerance}
-	for smoothing := path[len(path)-1].Smoothing / 5; smoothing > 1e-11; smoothing /= 5 {
+	for smoothing := path[len(path)-1].Smoothing / ratio; smoothing > 1e-11; smoothing /= ratio {
 		last, size := path[len(path)-1], d.size(best.Cost)
 		g := goal{0.01 * smoothing, math.Inf(1), 100}
 		near := smoothing <= d.Radius && math.Abs(last.Cost-path[max(0, len(path)-2)].Cost) <= 20*d.Tolerance*size

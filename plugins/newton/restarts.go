@@ -48,12 +48,8 @@ func (s *search) smoothed(decision []float64, smoothing float64) launch {
 func (s *search) opening(start []float64) []launch {
 	lane := s.lanes[0]
 	if s.affordsOne() {
-		switch {
-		case lane.Coarse:
+		if lane.Coarse || lane.curved {
 			return []launch{s.smoothed(start, 0.03)}
-		case lane.curved:
-			// Many followers smooth a game by themselves, and spreading them out is dear.
-			return []launch{s.smoothed(start, min(0.03, 40/math.Sqrt(s.work())))}
 		}
 		return []launch{{decision: start}}
 	}

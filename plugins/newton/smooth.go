@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gsesim/gsesim/internal/numeric/dense"
 	"github.com/gsesim/gsesim/internal/numeric/leader"
 )
@@ -16,6 +18,8 @@ type smoothNewton struct {
 	damping float64
 	floor   float64
 	model   quadratic
+	// recent is a running mean of the Hessians, in all variables.
+	recent dense.Matrix
 	// all lists every variable in a game so small that each response might as well
 	// bring the whole Hessian. It is nil otherwise.
 	all []int
@@ -109,6 +113,7 @@ func (n *smoothNewton) direction(ctx context.Context, at *leader.Sample) (move [
 	if err := n.fetchHessian(ctx, at, free); err != nil || q.hessian.Data == nil {
 		return nil, 0, err
 	}
+	n.blendHessian(free)
 	for ; n.damping < 1e15; n.damping *= 4 {
 		step, convex := q.step(n.damping * n.size(at))
 		if !convex {
@@ -124,6 +129,24 @@ func (n *smoothNewton) direction(ctx context.Context, at *leader.Sample) (move [
 	}
 	n.damping = 1
 	return nil, 0, nil
+}
+
+// blendHessian mixes the recent Hessians into the model's. A kink shows only within
+// its narrow band, so a step that has just left one would run straight back into it.
+func (n *smoothNewton) blendHessian(free []int) {
+	kept := 0.3
+	if variables := len(n.oracle.Problem.Start); n.recent.Rows == 0 {
+		n.recent.Reset(variables, variables)
+		kept = 0
+	}
+	floats.Scale(kept, n.recent.Data)
+	for i, row := range free {
+		now, mean := n.model.hessian.Row(i), n.recent.Row(row)
+		for j, column := range free {
+			mean[column] += (1 - kept) * now[j]
+			now[j] = mean[column]
+		}
+	}
 }
 
 func (n *smoothNewton) fetchHessian(ctx context.Context, at *leader.Sample, free []int) error {

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/wire"
 )
 
 // samples is the number of decisions at which a game is tried.
@@ -54,7 +55,7 @@ func (s subject) described(context.Context) error {
 	if err != nil {
 		return err
 	}
-	return checkDescription(description)
+	return checkDescription(wire.KindGame, description)
 }
 
 func (s subject) posed(ctx context.Context) error {

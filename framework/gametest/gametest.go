@@ -9,7 +9,8 @@
 // cannot know whether a game is the one that its author meant: test that
 // against a known answer, on the instance that [Load] returns.
 //
-// This package imports framework, framework/model and framework/equilibrium.
+// This package imports framework, framework/model, framework/equilibrium, and the
+// protocol's own checks.
 package gametest
 
 import (
@@ -21,6 +22,7 @@ import (
 	"testing"
 
 	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/wire"
 )
 
 // Game checks a game on one input, in a subtest for each promise of
@@ -100,7 +102,8 @@ func withDefaults(d framework.Description, given framework.Values) (framework.Va
 		switch {
 		case !present && p.Required, isPath && p.Kind == framework.KindTable:
 			return nil, fmt.Errorf("the test must give %s", p.Name)
-		case present && !hasKind(value, p.Kind):
+		case p.Kind == framework.KindTable && values.Table(p.Name) != nil:
+		case !wire.Suits(value, p.Kind):
 			return nil, fmt.Errorf("%s is of kind %s, but is given as %T", p.Name, p.Kind, value)
 		}
 	}

@@ -7,49 +7,27 @@ import (
 	"strings"
 
 	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/wire"
 )
 
 // The checks in this file look at the shape of plain data.
 
-func checkDescription(d framework.Description) error {
+func checkDescription(kind wire.Kind, d framework.Description) error {
 	if d.Name == "" || d.Summary == "" || strings.Contains(d.Summary, "\n") {
 		return errors.New("a description needs a name and a summary of one line")
 	}
-	seen := map[string]bool{}
+	if err := wire.CheckDescription(kind, d); err != nil {
+		return err
+	}
 	for _, p := range d.Parameters {
-		_, isPath := p.Default.(string)
-		switch {
-		case p.Name == "" || seen[p.Name] || strings.ContainsAny(p.Name, "= "):
-			return fmt.Errorf("the setting %q needs a name of its own, without spaces or =", p.Name)
-		case p.Kind == framework.KindTable && p.Table == nil:
-			return fmt.Errorf("the table %s does not say which columns it has", p.Name)
-		case p.Default == nil, isPath && p.Kind == framework.KindTable:
-		case !hasKind(p.Default, p.Kind):
-			return fmt.Errorf("%s is of kind %q, but its default is a %T", p.Name, p.Kind, p.Default)
-		case !allowed(p, p.Default):
+		if strings.ContainsAny(p.Name, "= ") {
+			return fmt.Errorf("the setting %q needs a name without spaces or =", p.Name)
+		}
+		if !allowed(p, p.Default) {
 			return fmt.Errorf("%s does not allow its own default, %v", p.Name, p.Default)
 		}
-		seen[p.Name] = true
 	}
 	return nil
-}
-
-func hasKind(value any, kind framework.Kind) bool {
-	switch value.(type) {
-	case float64:
-		return kind == framework.KindNumber
-	case int:
-		return kind == framework.KindInteger || kind == framework.KindTable
-	case bool:
-		return kind == framework.KindBool
-	case string:
-		return kind == framework.KindText
-	case []float64:
-		return kind == framework.KindNumbers || kind == framework.KindArea
-	case *framework.Table:
-		return kind == framework.KindTable
-	}
-	return false
 }
 
 func allowed(p framework.Parameter, value any) bool {

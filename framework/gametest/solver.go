@@ -9,6 +9,7 @@ import (
 	"github.com/gsesim/gsesim/framework"
 	"github.com/gsesim/gsesim/framework/equilibrium"
 	"github.com/gsesim/gsesim/framework/model"
+	"github.com/gsesim/gsesim/internal/wire"
 )
 
 // trial is a game for solvers, with its one equilibrium under each concept.
@@ -49,7 +50,7 @@ type contestant struct {
 
 func solverChecks(solver framework.Solver, options framework.Values) []check {
 	c := contestant{solver, options}
-	checks := []check{{"description", func(context.Context) error { return checkDescription(solver.Describe()) }}}
+	checks := []check{{"description", func(context.Context) error { return checkDescription(wire.KindSolver, solver.Describe()) }}}
 	for _, t := range trials {
 		checks = append(checks, check{t.name, func(ctx context.Context) error { return c.solves(ctx, t) }})
 	}

@@ -22,6 +22,8 @@ type Solved struct {
 	Objective   float64
 	Leader      map[string]Entries
 	Warnings    []string
+	Responses   int
+	Optima      []struct{ Hits int }
 	Certificate struct {
 		FollowerGap float64 `json:"follower_gap"`
 		Violation   float64

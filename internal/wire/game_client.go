@@ -24,7 +24,7 @@ func Describe(ctx context.Context, conn grpc.ClientConnInterface, kind Kind, fil
 		return framework.Description{}, received(ctx, kind, err)
 	}
 	description := decodeDescription(reply)
-	return description, checkDescription(kind, description)
+	return description, CheckDescription(kind, description)
 }
 
 // Instance is an instance in another process.

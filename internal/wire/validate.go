@@ -61,20 +61,21 @@ func (f flaw) asked() error {
 	return badQuestion("asked the game about " + f)
 }
 
-func checkDescription(from Kind, d framework.Description) error {
+// CheckDescription returns the fault in what a plugin says of itself, if any.
+func CheckDescription(from Kind, d framework.Description) error {
 	var f flaw
 	seen := map[string]bool{"": true}
 	for _, p := range d.Parameters {
 		f.unless(!seen[p.Name], "a description in which the name %q is blank or repeated", p.Name)
 		seen[p.Name] = true
 		f.unless(p.Kind != framework.KindTable || p.Table != nil, "the table parameter %q without a TableSpec", p.Name)
-		f.unless(suits(p.Default, p.Kind), "a default of type %T for the %s parameter %q", p.Default, p.Kind, p.Name)
+		f.unless(Suits(p.Default, p.Kind), "a default of type %T for the %s parameter %q", p.Default, p.Kind, p.Name)
 	}
 	return f.returnedBy(from)
 }
 
-// suits reports whether a default has the Go type of a kind.
-func suits(value any, kind framework.Kind) bool {
+// Suits reports whether a default has the Go type of a kind.
+func Suits(value any, kind framework.Kind) bool {
 	switch value.(type) {
 	case float64:
 		return kind == framework.KindNumber
@@ -87,7 +88,7 @@ func suits(value any, kind framework.Kind) bool {
 	case []float64:
 		return kind == framework.KindNumbers || kind == framework.KindArea
 	}
-	return true
+	return value == nil
 }
 
 const mostLanes = 1024

@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -37,6 +38,27 @@ func TestKnownCases(t *testing.T) {
 				t.Errorf("newton ends at %v; the best known is %v", newton.Objective, best)
 			}
 		})
+	}
+}
+
+func TestTheSearchRepeatsOnAnyNumberOfCores(t *testing.T) {
+	folder := testkit.Shared(t, "data/dispatch/tight-100x10-5")
+	var runs []testkit.Solved
+	for _, cores := range []string{"1", "2", "7"} {
+		t.Setenv("GOMAXPROCS", cores)
+		runs = append(runs, runIn(t, folder, "run"))
+	}
+	for _, run := range runs[1:] {
+		if first := runs[0]; !slices.Equal(run.Leader["price"], first.Leader["price"]) || run.Responses != first.Responses {
+			t.Errorf("%v in %d responses, but %v in %d on one core", run.Leader, run.Responses, first.Leader, first.Responses)
+		}
+	}
+}
+
+func TestDescentsThatAgreeEndTheSearch(t *testing.T) {
+	run := runIn(t, testkit.Shared(t, "data/dispatch/paper-100x10-1"), "run")
+	if len(run.Optima) != 1 || run.Optima[0].Hits < 3 || run.Optima[0].Hits > 10 {
+		t.Errorf("the optima were hit %v times; want one optimum, hit a few times", run.Optima)
 	}
 }
 

@@ -78,5 +78,9 @@ func examineLeader(ctx context.Context, oracle *leader.Oracle, c *framework.Cert
 		return object(fmt.Sprintf("the followers gave two responses to one decision, with objectives %.9g and %.9g", c.Objective, center.Objective))
 	}
 	c.Stationarity.Value = verdict.Stationarity
-	return oracle.AboveBound(center.Cost) <= 1e-6*verdict.Scale, nil
+	atBound = oracle.AboveBound(center.Cost) <= 1e-6*verdict.Scale
+	if verdict.Flat && !atBound {
+		c.Warnings = append(c.Warnings, "the leader's objective is flat around this decision, so one beyond this plateau may do better")
+	}
+	return atBound, nil
 }

@@ -60,7 +60,7 @@ func (d *descender) sharpen(ctx context.Context, best *leader.Sample, path []*le
 	for smoothing := path[len(path)-1].Smoothing / ratio; smoothing > 1e-11; smoothing /= ratio {
 		last, size := path[len(path)-1], d.size(best.Cost)
 		g := goal{0.01 * smoothing, math.Inf(1), 100}
-		near := smoothing <= d.Radius && math.Abs(last.Cost-path[max(0, len(path)-2)].Cost) <= 20*d.Tolerance*size
+		near := smoothing <= d.Radius && math.Abs(last.Cost-path[max(0, len(path)-2)].Cost) <= 10*d.Tolerance*size
 		if near {
 			g.steepness = d.Tolerance / 5
 		}

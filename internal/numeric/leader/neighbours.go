@@ -36,7 +36,9 @@ func (o *Oracle) lookAround(ctx context.Context, center *Sample, v Verdict) (Ver
 		}
 		neighbours = append(neighbours, s)
 	}
+	v.Flat = len(neighbours) > 0
 	for _, s := range neighbours {
+		v.Flat = v.Flat && math.Abs(s.Cost-center.Cost) <= 10*noise(max(math.Abs(center.Cost), v.Scale))
 		gain := (center.Cost - s.Cost) / v.Scale / axisRadius
 		if s.Feasible && gain > max(o.Tolerance, v.Stationarity) && center.Cost-s.Cost > noise(center.Cost)*1e3 {
 			v.Stationarity, v.Better = gain, s

@@ -50,6 +50,8 @@ type Verdict struct {
 	// Better is a feasible neighbour of lower cost, if the point failed and one
 	// was met.
 	Better *Sample
+	// Flat is set if the point passed, and every neighbour tried has the same cost.
+	Flat bool
 	// Witnesses are the samples that the bound rests on.
 	Witnesses []framework.Witness
 }
@@ -68,15 +70,32 @@ func (o *Oracle) Examine(ctx context.Context, center *Sample, witnesses []framew
 		if !o.admits(w, center.Decision) {
 			continue
 		}
-		q := o.Query
-		q.Decision, q.Smoothing = w.Decision, w.Smoothing
-		s, err := o.Ask(ctx, q)
+		s, err := o.hear(ctx, w)
 		if err != nil {
 			return Verdict{}, err
 		}
 		near = append(near, s)
 	}
 	return o.examine(ctx, center, near)
+}
+
+// hear samples a witness. Smoothing shifts the cost in proportion to itself, which
+// could hide as large a gain. So the cost is carried along its tangent to no smoothing.
+func (o *Oracle) hear(ctx context.Context, w framework.Witness) (*Sample, error) {
+	const more = 1e-3
+	q := o.Query
+	q.Decision, q.Smoothing = w.Decision, w.Smoothing
+	s, err := o.Ask(ctx, q)
+	if err != nil || s.Failure != nil || w.Smoothing == 0 {
+		return s, err
+	}
+	q.Smoothing *= 1 + more
+	smoother, err := o.Ask(ctx, q)
+	if err != nil || smoother.Failure != nil {
+		return smoother, err
+	}
+	s.Cost -= (smoother.Cost - s.Cost) / more
+	return s, nil
 }
 
 func (o *Oracle) admits(w framework.Witness, at []float64) bool {

@@ -92,6 +92,32 @@ func TestExamine(t *testing.T) {
 	}
 }
 
+// corner has the cost 1 + |y|, which smoothing rounds off and raises.
+type corner struct{ landscape }
+
+func (c corner) Problem() framework.Problem {
+	p := c.landscape.Problem()
+	p.Capabilities = append(p.Capabilities, framework.CanSmooth)
+	return p
+}
+
+func (corner) Respond(_ context.Context, q framework.Query) (framework.Response, error) {
+	length := math.Hypot(q.Decision[0], q.Smoothing)
+	return framework.Response{Objective: 1 + length, Gradient: []float64{q.Decision[0] / max(length, 1e-300)}}, nil
+}
+
+func TestSmoothingHidesNoGain(t *testing.T) {
+	const smoothing = 5e-6
+	for _, gain := range []float64{1e-7, smoothing} {
+		oracle := leader.NewOracle(corner{landscape{size: 1}}, 0)
+		center, _ := oracle.At(t.Context(), []float64{gain})
+		v, err := oracle.Examine(t.Context(), center, []framework.Witness{{Decision: []float64{0}, Smoothing: smoothing}})
+		if err != nil || v.Stationarity < 0.99*gain || v.Passed() != (gain < v.Tolerance) {
+			t.Errorf("%g above the minimum, the stationarity is %g; %v", gain, v.Stationarity, err)
+		}
+	}
+}
+
 func TestDescentsEndAtTheMinimum(t *testing.T) {
 	for name, c := range map[string]struct {
 		game  landscape

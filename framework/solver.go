@@ -51,7 +51,7 @@ type Outcome struct {
 	// Witnesses tell the certificate where to look for the gradients that
 	// balance at a kink. It evaluates them itself, and ignores distant ones.
 	Witnesses []Witness
-	// Optima are the distinct local optima that a search met, best first.
+	// Optima are the distinct ends of a search's descents, best first. Only Point is certified.
 	Optima []Optimum
 	// Responses counts the questions put to the game.
 	Responses int

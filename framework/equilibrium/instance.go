@@ -34,6 +34,12 @@ type instance struct {
 	reference *reference
 	lanes     []*lane
 	sweeper   *sweeper
+	// verified is the equilibrium that Verify last saw, which Report must show:
+	// followers with a tie could answer otherwise the next time.
+	verified struct {
+		decision []float64
+		state    mcp.State
+	}
 }
 
 // New turns a stated game into an instance with every optional capability but

@@ -48,7 +48,13 @@ func (in *instance) Report(ctx context.Context, at framework.Point) (framework.R
 // evaluate computes any formula at the view's point. The caller holds the graph.
 func (v *view) evaluate(formula expr.Node) []float64 {
 	results, _ := v.defined(v.Graph.Compile(formula).Bind(v.bind(v.y, v.u)))
-	return slices.Clone(results[0])
+	values := slices.Clone(results[0])
+	for i, value := range values {
+		if value == 0 {
+			values[i] = 0 // not −0
+		}
+	}
+	return values
 }
 
 func namedValues(name, help string) framework.Table {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/gsesim/gsesim/framework"
 )
@@ -27,6 +28,8 @@ func (in *instance) Verify(ctx context.Context, at framework.Point) (framework.V
 	}
 	scales := in.reference.scales
 	if l != nil {
+		in.verified.decision = slices.Clone(at.Decision)
+		l.solver.Save(&in.verified.state)
 		l.solver.Refresh()
 		scales = l.solver.Scales()
 	}
@@ -76,6 +79,10 @@ func (in *instance) visit(ctx context.Context, at framework.Point) (*view, *lane
 		return nil, nil, err
 	}
 	copy(l.y, at.Decision)
+	if len(at.Decision) > 0 && slices.Equal(at.Decision, in.verified.decision) {
+		l.solver.Restore(&in.verified.state)
+		l.solver.Save(&l.last)
+	}
 	failed, err := l.equilibrate(ctx)
 	if err == nil && failed != nil {
 		err = failed.Error

@@ -66,8 +66,7 @@ func (s *search) restart(start *leader.Sample) *launch {
 	if len(s.optima.list) > 0 {
 		best = s.optima.list[0].exact
 	}
-	proved := lane.AboveBound(best.Cost) <= 1e-6*lane.size(best.Cost)
-	if proved || s.affordsOne() || float64(s.spent) >= s.budget() || float64(s.fruitless+s.flying) >= s.patience() {
+	if s.proved(best) || s.affordsOne() || float64(s.spent) >= s.budget() || float64(s.fruitless+s.flying) >= s.patience() {
 		return nil
 	}
 	decision, smoothing := lane.Random(start.Decision, s.rng), 0.03*math.Pow(4, 2*s.rng.Float64()-1)
@@ -81,6 +80,11 @@ func (s *search) restart(start *leader.Sample) *launch {
 	}
 	from := s.smoothed(decision, smoothing)
 	return &from
+}
+
+// proved reports whether a sample reaches the bound that no decision can beat.
+func (s *search) proved(at *leader.Sample) bool {
+	return s.lanes[0].AboveBound(at.Cost) <= 1e-6*s.lanes[0].size(at.Cost)
 }
 
 // patience is how many descents may follow the best one. Each distinct optimum

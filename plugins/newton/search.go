@@ -67,14 +67,20 @@ func (s *search) run(ctx context.Context) (*leader.Sample, leader.Ending, error)
 	}
 	// Only the first descent records as it goes; the others count when they end.
 	first.progress = s.recorderOn(first)
-	if err := s.descend(ctx, s.opening(start.Decision), func() *launch { return s.restart(start) }); err != nil {
+	restart := func() *launch { return s.restart(start) }
+	if err := s.descend(ctx, s.opening(start.Decision), restart); err != nil {
 		return nil, leader.Ending{}, err
 	}
+	more, err := s.scan(ctx, start.Decision)
 	// A descent of a smoothed game can end above the start, if that was good.
 	if len(s.optima.list) == 0 || s.recorded.Cost < s.optima.list[0].exact.Cost && !s.optima.same(s.recorded.Cost, s.optima.list[0].exact.Cost) {
-		if err := s.descend(ctx, []launch{s.smoothed(s.recorded.Decision, 1e-4)}, func() *launch { return nil }); err != nil {
-			return nil, leader.Ending{}, err
-		}
+		more = append(more, s.smoothed(s.recorded.Decision, 1e-4))
+	}
+	if err == nil {
+		err = s.descend(ctx, more, restart)
+	}
+	if err != nil {
+		return nil, leader.Ending{}, err
 	}
 	return s.finish(ctx)
 }

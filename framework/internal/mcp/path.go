@@ -45,7 +45,23 @@ func (s *Solver) Polish(ctx context.Context) bool {
 			s.evaluate()
 		}
 	}
+	if s.outgrown() {
+		s.Refresh()
+	}
 	return true
+}
+
+// outgrown reports whether a choice has left its scale far behind. What keeps the
+// matrix regular in those units would then distort the derivatives.
+func (s *Solver) outgrown() bool {
+	for _, u := range s.system.spans {
+		for k := u.offset; !u.Multiplier && k < min(u.offset+u.size, s.system.given); k++ {
+			if math.Abs(s.U[k]) > 1e4*s.scales.size[k] {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // dearest is the largest multiplier, in natural units.

@@ -187,7 +187,7 @@ func (p *resultPage) optima() {
 		rows = append(rows, row[:len(header)])
 	}
 	p.WriteString("\n")
-	p.line("The search met %d distinct local optima:", len(optima))
+	p.line("The search met %d distinct optima, of which only the best is checked:", len(optima))
 	_ = terminal.Table(p, header, rows)
 	if rest := len(optima) - shownOptima; rest > 0 {
 		p.line("… and %d more, which --json lists", rest)

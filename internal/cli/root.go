@@ -8,6 +8,8 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"io"
 	"os"
 	"os/signal"
@@ -15,6 +17,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/gsesim/gsesim/internal/heap"
 	"github.com/gsesim/gsesim/internal/suggest"
@@ -64,12 +67,26 @@ Every answer is checked, and every run is recorded.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	root.SetFlagErrorFunc(hintAtFlag)
 	root.SetVersionTemplate("gsesim {{.Version}}\n")
 	root.PersistentFlags().String("db", "", "the run database, a `PATH|URL` (default $GSESIM_DB, else gsesim.db)")
 	for _, command := range commands {
 		root.AddCommand(command())
 	}
 	return root
+}
+
+func hintAtFlag(cmd *cobra.Command, err error) error {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok || unknown.GetSpecifiedShortnames() != "" {
+		return err
+	}
+	var names []string
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
+	if nearest := suggest.Nearest(unknown.GetSpecifiedName(), names); nearest != "" {
+		return fmt.Errorf("%w; did you mean --%s?", err, nearest)
+	}
+	return err
 }
 
 // guard notes when a command begins, since any error before that is bad usage,

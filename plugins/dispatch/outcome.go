@@ -3,6 +3,8 @@ package main
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/gsesim/gsesim/framework"
 	"github.com/gsesim/gsesim/internal/numeric/dense"
 )
@@ -36,6 +38,9 @@ func (f *followers) outcome() *outcome {
 	o.capacityPrice, o.energyPrice = make([]float64, m), make([]float64, m)
 	dense.AddScaled(o.capacityPrice, f.tollUnit, f.signals.toll)
 	dense.AddScaled(o.energyPrice, f.tollUnit/f.energyUnit, f.signals.surcharge)
+	// Where the limits fit the fleet exactly, what all stations add alike is arbitrary.
+	floats.AddConst(-slices.Min(o.capacityPrice), o.capacityPrice)
+	floats.AddConst(-slices.Min(o.energyPrice), o.energyPrice)
 	return o
 }
 

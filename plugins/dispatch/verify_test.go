@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/gsesim/gsesim/framework"
+	"github.com/gsesim/gsesim/internal/testkit"
 )
 
 func TestVerifyRejectsWhatIsNoEquilibrium(t *testing.T) {
@@ -56,4 +57,11 @@ func TestSweepsKeepTheLimitsAndEndAtANashPoint(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestRoomForTheWholeFleetHasNoShadowPrice(t *testing.T) {
+	stations := testkit.Converged(t, "run", "--game", "dispatch", "--set", "stations=1", "--set", "vehicles=3").Table(t, "stations")
+	if price := stations.Numbers(t, "capacity_shadow_price")[0]; price != 0 {
+		t.Errorf("the shadow price is %v", price)
+	}
 }

@@ -79,7 +79,7 @@ func BenchmarkRecording(b *testing.B) {
 			Options: framework.Values{"step": "fixed", "step_size": 1e-5, "max_iterations": 4000},
 		},
 		"large-tables": {Solver: "pigd", Parameters: framework.Values{"vehicles": 20_000, "stations": 20, "crowding": 0.01}},
-		"search":       {Solver: "newton", Parameters: framework.Values{"vehicles": 200, "stations": 20}},
+		"search":       {Solver: "newton", Parameters: framework.Values{"vehicles": 200, "stations": 20}, Options: framework.Values{"effort": 10.0}},
 	} {
 		spec.Game, spec.Seed = "dispatch", 1
 		b.Run(name, func(b *testing.B) {

@@ -52,7 +52,7 @@ def arguments() -> argparse.Namespace:
     """Read the command line."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
     add = parser.add_argument
-    sizes = [(25, 5, 10), (100, 10, 5), (200, 20, 3)]
+    sizes = [(25, 5, 10), (100, 10, 5), (200, 20, 6)]
     add("--sizes", nargs="+", type=size, default=sizes, metavar="NxM:SEEDS", help="vehicles, stations and seeds")
     add("--kinds", nargs="+", choices=["paper", "tight"], default=["paper", "tight"], help="kinds of instance")
     add("--first-seed", type=int, default=1, help="where the seeds start")

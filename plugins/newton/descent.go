@@ -52,6 +52,8 @@ func (d *descender) tell(ctx context.Context, at *leader.Sample, stationarity fl
 
 func (d *descender) size(cost float64) float64 { return max(math.Abs(cost), d.floor) }
 
+func (d *descender) steepness(at *leader.Sample) float64 { return d.Steepness(at, d.size(at.Cost)) }
+
 // learnsCurvature says whether a descent should keep a secant matrix. It helps
 // where the cost is smooth but ill-conditioned. A game that gives its own curvature
 // is one of many kinks, and those only mislead the matrix.
@@ -123,7 +125,7 @@ func (d *descender) exploreByNewton(ctx context.Context, from launch) (ending, e
 		}
 		exact, err := d.At(ctx, decision)
 		if err == nil && exact.Feasible {
-			end.exact, err = exact, d.tell(ctx, exact, d.Steepness(exact, d.size(exact.Cost)))
+			end.exact, err = exact, d.tell(ctx, exact, d.steepness(exact))
 		}
 		if last || err != nil {
 			return end, err

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"slices"
+
+	"github.com/gsesim/gsesim/internal/numeric/leader"
 )
 
 // flight is a descent under way.
@@ -34,12 +36,12 @@ func fly(ctx context.Context, lane *descender, from launch, now int) *flight {
 	return f
 }
 
-// descend keeps every lane busy with the launches given, and then with those that
-// draw returns, until it has no more and all have ended.
+// descend keeps every lane busy with the launches given, and then with restarts,
+// until there is no reason for more and all have ended.
 //
 // Descents are taken in when they are due, not when they happen to end. So what
-// each draw knows, and what each lane has seen, does not depend on timing.
-func (s *search) descend(ctx context.Context, given []launch, draw func() *launch) error {
+// each restart knows, and what each lane has seen, does not depend on timing.
+func (s *search) descend(ctx context.Context, given []launch, start *leader.Sample) error {
 	ctx, stop := context.WithCancel(ctx)
 	var flights []*flight
 	defer func() {
@@ -51,10 +53,9 @@ func (s *search) descend(ctx context.Context, given []launch, draw func() *launc
 	for idle, now := slices.Clone(s.lanes), 0; ; {
 		for ; len(idle) > 0; idle = idle[1:] {
 			var from *launch
-			s.flying = len(flights)
 			if len(given) > 0 {
 				from, given = &given[0], given[1:]
-			} else if from = draw(); from == nil {
+			} else if from = s.restart(start, len(flights)); from == nil {
 				break
 			}
 			flights = append(flights, fly(ctx, idle[0], *from, now))

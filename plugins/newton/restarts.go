@@ -61,12 +61,12 @@ func (s *search) opening(start []float64) []launch {
 
 // restart draws the next launch, or nil if the search has no reason to go on. Half
 // start at random, and half near the best decision.
-func (s *search) restart(start *leader.Sample) *launch {
+func (s *search) restart(start *leader.Sample, underWay int) *launch {
 	lane, best := s.lanes[0], start
 	if len(s.optima.list) > 0 {
 		best = s.optima.list[0].exact
 	}
-	if s.proved(best) || s.affordsOne() || float64(s.spent) >= s.budget() || float64(s.fruitless+s.flying) >= s.patience() {
+	if s.proved(best) || s.affordsOne() || float64(s.spent) >= s.budget() || float64(s.fruitless+underWay) >= s.patience() {
 		return nil
 	}
 	decision, smoothing := lane.Random(start.Decision, s.rng), 0.03*math.Pow(4, 2*s.rng.Float64()-1)

@@ -27,8 +27,8 @@ type search struct {
 	// descents counts the descents that have ended, and fruitless those since the
 	// best one. spent is their responses.
 	descents, fruitless, spent int
-	// flying counts the descents under way, and restarts those ever drawn.
-	flying, restarts int
+	// restarts counts the restarts drawn.
+	restarts int
 	// recorded is the latest iterate, and the best.
 	recorded   *leader.Sample
 	iterations int
@@ -53,33 +53,32 @@ func (s *search) responses() (total int) {
 func (s *search) run(ctx context.Context) (*leader.Sample, leader.Ending, error) {
 	first := s.lanes[0]
 	start, err := first.Begin(ctx, s.task.Start, s.rng)
-	if err == nil {
-		s.optima.floor = first.Floor(start)
-		err = s.recorderOn(first)(ctx, start, first.Steepness(start, max(math.Abs(start.Cost), s.optima.floor)))
+	if err != nil {
+		return nil, leader.Ending{}, err
 	}
-	if err != nil || len(start.Decision) == 0 {
-		return start, leader.Ending{Status: framework.Converged}, err
-	}
+	s.optima.floor = first.Floor(start)
 	problem := first.Problem
 	for _, lane := range s.lanes {
 		lane.floor = s.optima.floor
 		lane.curved = !first.Coarse && problem.Can(framework.CanCurvature) && problem.Can(framework.CanSmooth) && len(start.Constraints) == 0
 	}
+	if err := s.recorderOn(first)(ctx, start, first.steepness(start)); err != nil || len(start.Decision) == 0 {
+		return start, leader.Ending{Status: framework.Converged}, err
+	}
 	// Only the first descent records as it goes; the others count when they end.
 	first.progress = s.recorderOn(first)
-	restart := func() *launch { return s.restart(start) }
-	if err := s.descend(ctx, s.opening(start.Decision), restart); err != nil {
+	if err := s.descend(ctx, s.opening(start.Decision), start); err != nil {
 		return nil, leader.Ending{}, err
 	}
 	more, err := s.scan(ctx, start.Decision)
+	if err != nil {
+		return nil, leader.Ending{}, err
+	}
 	// A descent of a smoothed game can end above the start, if that was good.
 	if len(s.optima.list) == 0 || s.recorded.Cost < s.optima.list[0].exact.Cost && !s.optima.same(s.recorded.Cost, s.optima.list[0].exact.Cost) {
 		more = append(more, s.smoothed(s.recorded.Decision, 1e-4))
 	}
-	if err == nil {
-		err = s.descend(ctx, more, restart)
-	}
-	if err != nil {
+	if err := s.descend(ctx, more, start); err != nil {
 		return nil, leader.Ending{}, err
 	}
 	return s.finish(ctx)
@@ -95,7 +94,7 @@ func (s *search) take(ctx context.Context, lane *descender, end ending) error {
 	if s.optima.add(end) {
 		s.fruitless = 0
 	}
-	return s.recorderOn(lane)(ctx, end.exact, lane.Steepness(end.exact, lane.size(end.exact.Cost)))
+	return s.recorderOn(lane)(ctx, end.exact, lane.steepness(end.exact))
 }
 
 // finish refines the best few optima, whose order the descents left open, and
